@@ -1,0 +1,1 @@
+"""The shaded chain of Theorem 1, and the feasibility check built on it."""

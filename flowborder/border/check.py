@@ -1,0 +1,155 @@
+"""The feasibility check (Theorem 1) and its result."""
+
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from gmpy2 import mpq
+
+from ..display.report import Report
+from ..display.table import Table
+from ..model.forms import Form, MultiItemForm, item_forms
+from ..model.numbers import Number, fraction, non_negative
+from ..model.problem import Frozen
+from ..model.text import exact_text
+from . import explain
+from .bounds import Bounds
+from .verdict import Verdict
+from .witness import Witness
+
+
+class CheckResult(Frozen, Report):
+    """Whether a form is feasible, and by what margin. It is true exactly when `feasible` is.
+
+    The figures are worked out when first read. With several items they are the worst item's.
+    """
+
+    form: Form
+    feasible: bool
+    tolerance: Fraction
+    _verdicts: tuple[Verdict, ...]
+
+    def __init__(self, form: Form, verdicts: tuple[Verdict, ...]) -> None:
+        self.__dict__.update(
+            form=form,
+            feasible=all(verdict.feasible for verdict in verdicts),
+            tolerance=fraction(verdicts[0].tolerance),
+            _verdicts=verdicts,
+        )
+
+    @property
+    def exact(self) -> bool:
+        """False if the verdict allows a tolerance."""
+        return not self.tolerance
+
+    @property
+    def method(self) -> str:
+        """ "float" if the float pass and its error bound decided, and otherwise "exact"."""
+        return "float" if all(each.method == "float" for each in self._verdicts) else "exact"
+
+    @property
+    def violation(self) -> Fraction:
+        """The largest promised - available over all sets of types, or 0."""
+        return self._violation.exact("violation")
+
+    @property
+    def load(self) -> Fraction:
+        """The largest promised / available over all sets of types."""
+        return self._load.exact("load")
+
+    @property
+    def violation_bounds(self) -> tuple[Fraction, Fraction]:
+        """Certified bounds on `violation`, equal to it unless it is too long to hold."""
+        return self._violation.fractions()
+
+    @property
+    def load_bounds(self) -> tuple[Fraction, Fraction]:
+        """Certified bounds on `load`, equal to it unless it is too long to hold."""
+        return self._load.fractions()
+
+    @cached_property
+    def witness(self) -> Witness | None:
+        """A violated inequality, or None if the form is feasible."""
+        failed = [item for item, verdict in enumerate(self._verdicts) if not verdict.feasible]
+        if not failed:
+            return None
+        item = failed[0] if len(failed) == 1 else max(failed, key=self._severity)
+        return self._verdicts[item].witness(self.form, item)
+
+    @cached_property
+    def items(self) -> tuple["CheckResult", ...]:
+        """Each item's own result. Empty for a `ReducedForm`."""
+        if not isinstance(self.form, MultiItemForm):
+            return ()
+        return tuple(CheckResult(verdict.form, (verdict,)) for verdict in self._verdicts)
+
+    def to_dict(self) -> dict[str, Any]:
+        report = {
+            "feasible": self.feasible,
+            **self._violation.to_dict("violation"),
+            **self._load.to_dict("load"),
+            "tolerance": exact_text(self.tolerance),
+            "exact": self.exact,
+            "method": self.method,
+            "witness": self.witness and self.witness.to_dict(),
+        }
+        if self.items:
+            report["items"] = [item.to_dict() for item in self.items]
+        return report
+
+    def __bool__(self) -> bool:
+        return self.feasible
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, CheckResult):
+            return NotImplemented
+        return (self.form, self.tolerance) == (other.form, other.tolerance)
+
+    def __hash__(self) -> int:
+        return hash((self.form, self.tolerance))
+
+    def __repr__(self) -> str:
+        return f"<CheckResult: {'feasible' if self.feasible else 'infeasible'}>"
+
+    @property
+    def _violation(self) -> Bounds:
+        return _largest([verdict.violation for verdict in self._verdicts])
+
+    @property
+    def _load(self) -> Bounds:
+        return _largest([verdict.load for verdict in self._verdicts])
+
+    def _severity(self, item: int) -> tuple[bool, mpq]:
+        verdict = self._verdicts[item]
+        return verdict.stray_size > verdict.tolerance, verdict.violation.high
+
+    def _sentences(self) -> list[str]:
+        return explain.sentences(self)
+
+    def _table(self) -> Table:
+        return explain.chain_table(self)
+
+    def _shown_table(self) -> Table | None:
+        return explain.shown_table(self)
+
+
+def _largest(figures: list[Bounds]) -> Bounds:
+    return Bounds(max(each.low for each in figures), max(each.high for each in figures))
+
+
+def check(form: Form, *, tolerance: Number | None = 0) -> CheckResult:
+    """Decide whether some auction induces `form`, by the shaded chain of Theorem 1.
+
+    It takes O(N log N) steps for N types in all, and several items are checked one by one
+    (Observation 3). The verdict is exact. With a `tolerance` ε, a load up to 1 + ε passes, and an
+    allocation down to -ε, or up to ε on an impossible type, counts as 0.
+
+    >>> import flowborder as fb
+    >>> result = fb.check(fb.ReducedForm([["1/8", "7/8"], [0.5, 0.5]], [["5/8", 0], [1, 0.75]]))
+    >>> result.feasible, result.violation, result.load
+    (False, Fraction(1, 64), Fraction(37, 36))
+    >>> result.witness.types
+    ((0, 0), (1, 0))
+    """
+    slack = non_negative(0 if tolerance is None else tolerance, "the tolerance")
+    return CheckResult(form, tuple(Verdict(item, slack) for item in item_forms(form)))

@@ -1,0 +1,145 @@
+"""A check's result in words and tables."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from gmpy2 import mpq
+
+from ..display.table import Cell, Table
+from ..model.forms import MultiItemForm
+from ..model.text import decimal_text, figure, figure_with_decimal, plural, quote
+from .bounds import Bounds
+from .points import points
+from .witness import Witness
+
+if TYPE_CHECKING:
+    from .check import CheckResult
+
+# Past this many types a feasible result prints the float pass's bounds, and so prints at once.
+_MANY_TYPES = 100_000
+_ROUNDING_ERROR = mpq(1, 100)
+_NAMED_TYPES = 4
+
+
+def sentences(result: "CheckResult") -> list[str]:
+    allowing = f" at tolerance {tolerance_text(result.tolerance)}" if result.tolerance else ""
+    if result.witness is None:
+        nearly = "win rates within that tolerance of these" if allowing else "these win rates"
+        return [f"Feasible{allowing}: an auction can deliver {nearly}.", _margin(result)]
+    lines = [
+        f"Infeasible{allowing}: no auction can deliver these win rates.",
+        reason(result, result.witness),
+        f"Violation: {result._violation}. Load: {result._load}.",
+    ]
+    return lines + hint(result)
+
+
+def tolerance_text(tolerance: mpq) -> str:
+    text = decimal_text(tolerance)
+    return text if mpq(text) == tolerance else figure(tolerance)
+
+
+def reason(result: "CheckResult", witness: Witness) -> str:
+    """One sentence on who is promised too much."""
+    population, item = result.form._population, "the item"
+    if witness.item is not None and len(result.form._items) > 1:
+        item = f"item {quote(result.form._items[witness.item])}"
+    size = figure_with_decimal(witness._promised)
+    names = [population.describe(i, t) for i, t in witness.types[:_NAMED_TYPES]]
+    who = "; ".join(names)
+    who = who[0].upper() + who[1:]
+    if witness.kind == "negative":
+        return f"{who} is promised {item} with a negative chance, {size} below 0."
+    if witness.kind == "impossible":
+        return f"{who} has probability 0, so it cannot be promised {item} with chance {size}."
+    if len(witness.types) == 1:
+        return (
+            f"{who} is promised {item} in {size} of all auctions, "
+            f"but shows up in only {witness._available}."
+        )
+    listed = "; ".join(names) + ("; ..." if len(witness.types) > _NAMED_TYPES else "")
+    return (
+        f"{plural(len(witness.types), 'type')} ({listed}) are promised {item} in {size} of all "
+        f"auctions, but any of them shows up in only {witness._available}."
+    )
+
+
+def hint(result: "CheckResult") -> list[str]:
+    """The power of ten that would pass, if the form fails by no more than rounding might."""
+    needed = max(result._load.high - 1, *(each.stray_size for each in result._verdicts))
+    if not 0 < needed <= _ROUNDING_ERROR:
+        return []
+    exponent = 2
+    while exponent < 15 and needed * 10 ** (exponent + 1) <= 1:
+        exponent += 1
+    return [f"If that is rounding error, --tolerance 1e-{exponent} would pass."]
+
+
+def _is_large(result: "CheckResult") -> bool:
+    return result.form._population.size > _MANY_TYPES
+
+
+def _margin(result: "CheckResult") -> str:
+    enclosures = [verdict.enclosure for verdict in result._verdicts if verdict.enclosure]
+    if _is_large(result) and result.method == "float":
+        load = Bounds(*(mpq(max(ends)) for ends in zip(*enclosures, strict=True)))
+    else:
+        load = result._load
+    if load.low == load.high == 1:
+        return "Load: exactly 1. Some set of types wins whenever it shows up."
+    if load.low > 1:
+        return f"Load: {load}, above 1 but within the tolerance."
+    return f"Load: {load}. No set of types is promised a larger share of what it could win."
+
+
+def shown_table(result: "CheckResult") -> Table | None:
+    if result.witness is not None:
+        return _witness_table(result, result.witness)
+    return None if _is_large(result) else chain_table(result)
+
+
+def _witness_table(result: "CheckResult", witness: Witness) -> Table:
+    population, column = result.form._population, result.form._columns[witness.item or 0]
+
+    def rows() -> Iterator[tuple[Cell, ...]]:
+        for i, t in witness.types:
+            chance, allocation = (
+                population.probabilities[i][t],
+                column.at(population.offsets[i] + t),
+            )
+            count = population.counts[i]
+            name, label = population.names[i], population.label(i, t)
+            yield name, count, label, chance, allocation, count * chance * allocation
+
+    columns = "bidder", "count", "type", "probability", "allocation", "promised"
+    return Table(columns, len(witness.types), rows)
+
+
+def chain_table(result: "CheckResult") -> Table:
+    """Every type along the chain, with both sides of the inequality of the prefix that it ends.
+
+    Types that no inequality needs come last, with those cells empty.
+    """
+    population = result.form._population
+    named = isinstance(result.form, MultiItemForm)
+
+    def rows() -> Iterator[tuple[Cell, ...]]:
+        for item, verdict in zip(result.form._items, result._verdicts, strict=True):
+            allocations = population.split(verdict.form._columns[0].exact)
+
+            def start(i: int, t: int, item: str = item) -> tuple[Cell, ...]:
+                names = population.names[i], population.label(i, t)
+                return *((item,) if named else ()), *names, population.probabilities[i][t]
+
+            for point in points(verdict.sweep):
+                last = point.last
+                for t in last.types:
+                    yield *start(last.bidder, t), last.allocation, last.key, *point[1:]
+            for i, row in enumerate(allocations):
+                for t, allocation in enumerate(row):
+                    if allocation <= 0 or not population.probabilities[i][t]:
+                        yield *start(i, t), allocation, None, None, None, ""
+
+    columns = "bidder", "type", "probability", "allocation", "shaded", "promised", "available"
+    size = population.size * len(result._verdicts)
+    return Table((*(("item",) if named else ()), *columns, "status"), size, rows)

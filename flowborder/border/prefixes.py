@@ -1,0 +1,111 @@
+"""Both sides of Border's inequality at chosen prefixes of a chain, exactly or as intervals."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from gmpy2 import mpq
+
+from ..model.errors import LimitError
+from ..model.limits import MAX_EXACT_BITS
+from ..model.numbers import ONE, ZERO, product, total
+from .chain import TypeClass
+
+if TYPE_CHECKING:
+    from flint import arb
+
+_SMALLEST_EXPONENT = -(2**16)
+
+
+class Prefixes:
+    """A prefix is named by its length, and lengths are always asked for in rising order."""
+
+    def __init__(self, chain: Sequence[TypeClass], counts: Sequence[int]) -> None:
+        self.chain, self.counts = chain, counts
+        self.gains = [each.mass * each.allocation * counts[each.bidder] for each in chain]
+
+    def bits(self) -> int:
+        """An upper bound on the length of any prefix's exact `available`."""
+        longest: dict[int, int] = {}
+        for each in self.chain:
+            if each.below:
+                size = each.below.denominator.bit_length()
+                longest[each.bidder] = max(size, longest.get(each.bidder, 0))
+        return sum(self.counts[bidder] * size for bidder, size in longest.items())
+
+    def promised(self, lengths: Sequence[int]) -> Iterator[mpq]:
+        promised, done = ZERO, 0
+        for length in lengths:
+            promised += self.gains[done] if length == done + 1 else total(self.gains[done:length])
+            done = length
+            yield promised
+
+    def absent(self, lengths: Sequence[int]) -> Iterator[mpq]:
+        """1 - available, exactly. Raises `LimitError` before it builds one that is too long."""
+        outside: dict[int, mpq] = {}
+        absent, bits, done = ONE, 0, 0
+        for length in lengths:
+            moved = {each.bidder: each.below for each in self.chain[done:length]}
+            done = length
+            if not absent or not all(moved.values()):
+                absent = ZERO
+                yield absent
+                continue
+            ratios = []
+            for bidder, below in moved.items():
+                before, count = outside.get(bidder, ONE), self.counts[bidder]
+                bits += count * (below.denominator.bit_length() - before.denominator.bit_length())
+                bits += count * (bidder not in outside)
+                ratios.append((below / before, count))
+            if bits > MAX_EXACT_BITS:
+                raise LimitError(
+                    f"the exact figure would take about {bits:,} bits, past the limit of "
+                    f"{MAX_EXACT_BITS:,}. Read its certified bounds instead"
+                )
+            outside.update(moved)
+            absent *= product(ratio**count for ratio, count in ratios)
+            yield absent
+
+    def promised_intervals(self) -> Iterator["arb"]:
+        """`promised` at every length from 1, at FLINT's working precision."""
+        promised = interval(ZERO)
+        for gain in self.gains:
+            promised += interval(gain)
+            yield promised
+
+    def absent_intervals(self, lengths: Sequence[int]) -> Iterator["arb"]:
+        """1 - available, at FLINT's working precision."""
+        outside: dict[int, mpq] = {}
+        absent, done = interval(ONE), 0
+        for length in lengths:
+            moved = {each.bidder: each.below for each in self.chain[done:length]}
+            for bidder, below in moved.items():
+                absent *= interval(below / outside.get(bidder, ONE)) ** self.counts[bidder]
+            outside.update(moved)
+            done = length
+            yield absent
+
+
+def working_precision(bits: int) -> Any:
+    from flint import ctx
+
+    return ctx.workprec(bits)
+
+
+def interval(value: mpq) -> "arb":
+    import flint
+
+    return flint.arb(int(value.numerator)) / int(value.denominator)
+
+
+def endpoints(value: "arb") -> tuple[mpq, mpq]:
+    """Rationals around an interval, rounded outwards where an end is too small to write down."""
+
+    def rational(end: "arb", upward: bool) -> mpq:
+        mantissa, exponent = map(int, end.man_exp())
+        if mantissa and exponent + mantissa.bit_length() < _SMALLEST_EXPONENT:
+            if (mantissa > 0) != upward:
+                return ZERO
+            mantissa, exponent = (1 if upward else -1), _SMALLEST_EXPONENT
+        return mantissa * mpq(2) ** exponent
+
+    return rational(value.lower(), upward=False), rational(value.upper(), upward=True)

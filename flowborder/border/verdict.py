@@ -1,0 +1,76 @@
+"""One item's verdict, with the figures behind it worked out on demand."""
+
+from functools import cached_property
+
+import numpy as np
+from gmpy2 import mpq
+
+from ..model.forms import Form, ReducedForm
+from ..model.numbers import ZERO, total
+from . import floatpass
+from .bounds import Bounds
+from .chain import form_classes, shaded_chain
+from .prefixes import Prefixes
+from .sweep import Sweep
+from .witness import Kind, Witness
+
+
+class Verdict:
+    """Floats decide where their error bound allows, and the exact sweep decides the rest."""
+
+    def __init__(self, form: ReducedForm, tolerance: mpq) -> None:
+        self.form, self.tolerance = form, tolerance
+        self.enclosure = floatpass.load_bounds(form._population, form._columns[0])
+        self.stray = self._stray()
+        self.method = "float"
+        if self.stray_size > tolerance:
+            self.feasible, self.method = False, "exact"
+        elif self.enclosure and mpq(self.enclosure[1]) <= 1 + tolerance:
+            self.feasible = True
+        elif self.enclosure and mpq(self.enclosure[0]) > 1 + tolerance:
+            self.feasible = False
+        else:
+            self.feasible, self.method = not self.sweep.exceeds(1 + tolerance), "exact"
+
+    @cached_property
+    def sweep(self) -> Sweep:
+        return Sweep(shaded_chain(form_classes(self.form)), self.form.counts)
+
+    @property
+    def violation(self) -> Bounds:
+        if self.enclosure and self.enclosure[1] <= 1:
+            return Bounds(ZERO, ZERO)
+        return Bounds(*self.sweep.violation[1:])
+
+    @property
+    def load(self) -> Bounds:
+        return Bounds(*self.sweep.load[1:])
+
+    @property
+    def stray_size(self) -> mpq:
+        """How far the worst allocation is below 0, or above 0 on an impossible type."""
+        return ZERO if self.stray is None else abs(self.form._columns[0].at(self.stray))
+
+    def witness(self, whole: Form, item: int) -> Witness:
+        """The reason for an infeasible verdict, about `item` of the form `whole`."""
+        if self.stray is not None and self.stray_size > self.tolerance:
+            negative = self.form._columns[0].at(self.stray) < 0
+            at_fault = (self.form._population.locate(self.stray),)
+            kind: Kind = "negative" if negative else "impossible"
+            return Witness(whole, item, kind, at_fault, self.stray_size)
+        classes = self.sweep.chain[: self.sweep.violated_prefix(1 + self.tolerance)]
+        prefixes = Prefixes(classes, self.form.counts)
+        types = tuple(sorted((each.bidder, t) for each in classes for t in each.types))
+        return Witness(whole, item, "border", types, total(prefixes.gains), prefixes)
+
+    def _stray(self) -> int | None:
+        """The position of the largest allocation that is negative or on an impossible type."""
+        column, weights = self.form._columns[0], self.form._population.weights.floats
+        if column.floats.min() >= 0 and weights.min() > 0:
+            return None
+        sizes = np.where((weights == 0) | (column.floats < 0), np.abs(column.floats), 0)
+        if not sizes.any():
+            return None
+        # Rounding keeps order, so the largest number is among those with the largest float.
+        largest = np.flatnonzero(sizes == sizes.max()).tolist()
+        return int(max(largest, key=lambda position: abs(column.at(position))))

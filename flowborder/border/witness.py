@@ -1,0 +1,131 @@
+"""Why a form is infeasible: one violated inequality."""
+
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+from gmpy2 import mpq
+
+from ..model.errors import LimitError
+from ..model.forms import Form, MultiItemForm
+from ..model.numbers import ONE, ZERO, fraction
+from ..model.problem import Frozen
+from ..model.text import exact_text
+from .bounds import Bounds
+from .prefixes import Prefixes, endpoints, working_precision
+
+Kind = Literal["border", "negative", "impossible"]
+
+
+class Hyperplane(NamedTuple):
+    """Every feasible form has sum(coefficients * allocations) <= bound, and this one does not.
+
+    `coefficients` has the shape of the form's `allocations`.
+    """
+
+    coefficients: tuple[tuple[Any, ...], ...]
+    bound: Fraction
+
+
+class Witness(Frozen):
+    """A violated inequality, `promised > available`.
+
+    For `kind` "border", `types` is the most violated set. For "negative" and "impossible" it is
+    the one type at fault, `promised` is the size of its allocation, and `available` is 0.
+    `item` is the item's index, or None for a `ReducedForm`.
+    """
+
+    kind: Kind
+    types: tuple[tuple[int, int], ...]
+    item: int | None
+    _form: Form
+    _promised: mpq
+    _prefixes: Prefixes | None
+
+    def __init__(
+        self,
+        form: Form,
+        item: int,
+        kind: Kind,
+        types: tuple[tuple[int, int], ...],
+        promised: mpq,
+        prefixes: Prefixes | None = None,
+    ) -> None:
+        self.__dict__.update(kind=kind, types=types, _form=form)
+        self.__dict__.update(_promised=promised, _prefixes=prefixes)
+        self.__dict__["item"] = item if isinstance(form, MultiItemForm) else None
+
+    @property
+    def labels(self) -> tuple[tuple[str, str], ...]:
+        """`types` as (bidder's name, type's label)."""
+        population = self._form._population
+        return tuple((population.names[i], population.label(i, t)) for i, t in self.types)
+
+    @property
+    def promised(self) -> Fraction:
+        """How often the form says that one of the types wins."""
+        return fraction(self._promised)
+
+    @property
+    def available(self) -> Fraction:
+        """How often one of the types shows up. A `LimitError` if too long to hold."""
+        return self._available.exact("available")
+
+    @property
+    def available_bounds(self) -> tuple[Fraction, Fraction]:
+        """Certified bounds on `available`, equal to it unless it is too long to hold."""
+        return self._available.fractions()
+
+    @cached_property
+    def hyperplane(self) -> Hyperplane:
+        """The inequality, ready to be a cut in an LP over the allocations."""
+        return Hyperplane(self._coefficients(fraction), self.available)
+
+    def to_dict(self) -> dict[str, Any]:
+        bound = self._available.to_dict("available")
+        return {
+            "kind": self.kind,
+            "item": self.item,
+            "types": [list(pair) for pair in self.types],
+            "labels": [list(pair) for pair in self.labels],
+            "promised": exact_text(self._promised),
+            **bound,
+            "hyperplane": {
+                "coefficients": self._coefficients(exact_text),
+                "bound": bound["available"],
+            },
+        }
+
+    def __repr__(self) -> str:
+        shown = ", ".join(map(str, self.types[:8])) + (", ..." if len(self.types) > 8 else "")
+        return f"<Witness ({self.kind}): types {shown}>"
+
+    @cached_property
+    def _available(self) -> Bounds:
+        if self._prefixes is None:
+            return Bounds(ZERO, ZERO)
+        whole = [len(self._prefixes.chain)]
+        try:
+            available = 1 - next(self._prefixes.absent(whole))
+        except LimitError:
+            with working_precision(192 + self._prefixes.chain[0].mass.denominator.bit_length()):
+                low, high = endpoints(1 - next(self._prefixes.absent_intervals(whole)))
+            return Bounds(low, min(high, ONE))
+        return Bounds(available, available)
+
+    def _coefficients(self, spell: Any) -> tuple[tuple[Any, ...], ...]:
+        population, zero = self._form._population, spell(ZERO)
+
+        def cell(value: Any) -> Any:
+            items = range(len(self._form._columns))
+            if self.item is None:
+                return value
+            return tuple(value if item == self.item else zero for item in items)
+
+        rows = [[cell(zero)] * size for size in population.sizes.tolist()]
+        for i, t in self.types:
+            if self.kind == "border":
+                rows[i][t] = cell(spell(population.counts[i] * population.probabilities[i][t]))
+            else:
+                rows[i][t] = cell(spell(-ONE if self.kind == "negative" else ONE))
+        return tuple(map(tuple, rows))

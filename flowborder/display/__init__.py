@@ -1,0 +1,1 @@
+"""Results as text, HTML, LaTeX, CSV, DataFrames and plots."""

@@ -1,0 +1,120 @@
+"""Reduced forms: how often each type of each bidder wins."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from gmpy2 import mpq
+
+from .columns import Column, read_column
+from .errors import InputError
+from .numbers import fraction
+from .population import Population, is_integer
+from .problem import Problem
+from .text import plural, quote
+
+
+class ReducedForm(Problem):
+    """Interim allocations of one item, `allocations[bidder][type]`.
+
+    Any finite allocations are accepted: `check` says whether an auction can deliver them.
+    `counts[i]` makes bidder i stand for that many independent copies. `normalize` rescales
+    probabilities that are more than 1e-9 from summing to 1.
+
+    >>> form = ReducedForm([["1/8", "7/8"], [0.5, 0.5]], [["5/8", 0], [1, 0.75]])
+    >>> form.allocations[1]
+    (Fraction(1, 1), Fraction(3, 4))
+    """
+
+    def __init__(
+        self,
+        probabilities: Any,
+        allocations: Any,
+        counts: Any = None,
+        *,
+        bidders: Any = None,
+        types: Any = None,
+        normalize: bool = False,
+    ) -> None:
+        population = Population(probabilities, counts, bidders, types, normalize)
+        rows = population.rows(allocations, "allocations")
+        column = read_column(rows, lambda k: f"{population.describe_at(k)}, allocation")
+        self.__dict__.update(_population=population, _columns=(column,), _items=("0",))
+
+    @cached_property
+    def allocations(self) -> tuple[tuple[Fraction, ...], ...]:
+        """`[bidder][type]`: the chance that one copy of the bidder wins with that type."""
+        return self._population.split(list(map(fraction, self._columns[0].exact)))
+
+
+class MultiItemForm(Problem):
+    """Interim allocations of several items, `allocations[bidder][type][item]`.
+
+    It is feasible exactly when each item's own form is (Observation 3).
+
+    >>> form = MultiItemForm([[0.5, 0.5]], [[[1, 0], [0.5, 1]]], items=["apples", "pears"])
+    >>> form.item("pears").allocations
+    ((Fraction(0, 1), Fraction(1, 1)),)
+    """
+
+    def __init__(
+        self,
+        probabilities: Any,
+        allocations: Any,
+        counts: Any = None,
+        *,
+        bidders: Any = None,
+        types: Any = None,
+        items: Any = None,
+        normalize: bool = False,
+    ) -> None:
+        self.__dict__["_population"] = Population(probabilities, counts, bidders, types, normalize)
+        self._read_items(allocations, items, "allocation")
+
+    @property
+    def items(self) -> tuple[str, ...]:
+        """The items' names, which default to "0", "1", ..."""
+        return self._items
+
+    @cached_property
+    def allocations(self) -> tuple[tuple[tuple[Fraction, ...], ...], ...]:
+        """`[bidder][type][item]`."""
+        return self._by_item()
+
+    def item(self, item: int | str) -> ReducedForm:
+        """The form of one item, by index or name."""
+        if isinstance(item, str) and item in self._items:
+            item = self._items.index(item)
+        if isinstance(item, str) or not is_integer(item) or not 0 <= item < len(self._items):
+            raise InputError(f"no item {quote(item)} among {plural(len(self._items), 'item')}")
+        return single_form(self._population, self._columns[item])
+
+
+Form = ReducedForm | MultiItemForm
+
+
+def single_form(population: Population, allocations: Column | Sequence[mpq]) -> ReducedForm:
+    """A form over bidders that are already read, from flat exact allocations."""
+    form = ReducedForm.__new__(ReducedForm)
+    column = allocations if isinstance(allocations, Column) else Column(list(allocations))
+    form.__dict__.update(_population=population, _columns=(column,), _items=("0",))
+    return form
+
+
+def joint_form(forms: Sequence[ReducedForm], items: Sequence[str]) -> MultiItemForm:
+    """One form for each item, all over the same bidders, as a multi-item form."""
+    form = MultiItemForm.__new__(MultiItemForm)
+    columns = tuple(each._columns[0] for each in forms)
+    form.__dict__.update(_population=forms[0]._population, _columns=columns, _items=tuple(items))
+    return form
+
+
+def item_forms(form: object) -> tuple[ReducedForm, ...]:
+    """Each item's form. This is also where a wrong kind of argument is refused."""
+    if isinstance(form, ReducedForm):
+        return (form,)
+    if isinstance(form, MultiItemForm):
+        return tuple(single_form(form._population, column) for column in form._columns)
+    given = "a market, with values" if isinstance(form, Problem) else quote(form)
+    raise InputError(f"this needs a reduced form, with allocations, but got {given}")

@@ -1,0 +1,105 @@
+"""What reduced forms and markets have in common."""
+
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NoReturn
+
+import numpy as np
+
+from .columns import Column, as_list, is_list, read_column
+from .errors import InputError
+from .limits import MAX_ITEMS
+from .numbers import fraction
+from .population import Population, default_names, read_names
+from .text import plural, quote
+
+
+class Frozen:
+    """Refuses assignment. Constructors and `cached_property` write to `__dict__` directly."""
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"a {type(self).__name__} cannot be changed")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError(f"a {type(self).__name__} cannot be changed")
+
+
+class Problem(Frozen):
+    """Bidders, with one column of numbers for each item.
+
+    `_population` and `_columns` serve the whole package, and are not promised to users.
+    """
+
+    _population: Population
+    _columns: tuple[Column, ...]
+    _items: tuple[str, ...]
+
+    @cached_property
+    def probabilities(self) -> tuple[tuple[Fraction, ...], ...]:
+        """`[bidder][type]`. Each bidder's sum to 1 exactly."""
+        return tuple(tuple(map(fraction, row)) for row in self._population.probabilities)
+
+    @property
+    def counts(self) -> tuple[int, ...]:
+        """How many independent copies each bidder stands for."""
+        return self._population.counts
+
+    @property
+    def bidders(self) -> tuple[str, ...]:
+        """The bidders' names, which default to "0", "1", ..."""
+        return self._population.names
+
+    @property
+    def types(self) -> tuple[tuple[str, ...], ...]:
+        """The types' labels, `[bidder][type]`, which default to "0", "1", ..."""
+        return self._population.labels
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Problem) or type(other) is not type(self):
+            return NotImplemented
+        return self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __repr__(self) -> str:
+        parts = [plural(self._population.copies, "bidder"), plural(self._population.size, "type")]
+        if len(self._columns) > 1:
+            parts.append(plural(len(self._columns), "item"))
+        return f"<{type(self).__name__}: {', '.join(parts)}>"
+
+    def _identity(self) -> tuple[object, ...]:
+        numbers = tuple(tuple(column.exact) for column in self._columns)
+        names = self.bidders, self.types, self._items
+        return self._population.probabilities, self.counts, names, numbers
+
+    def _by_item(self) -> tuple[tuple[tuple[Fraction, ...], ...], ...]:
+        """The columns as `[bidder][type][item]`."""
+        columns = (map(fraction, column.exact) for column in self._columns)
+        return self._population.split(list(zip(*columns, strict=True)))
+
+    def _read_items(self, table: Any, items: Any, noun: str) -> None:
+        """Read `table[bidder][type][item]`. A bare number stands for a list of one."""
+        population = self._population
+        rows = population.rows(table, f"{noun}s")
+        if isinstance(rows, np.ndarray) and rows.ndim == 3:
+            by_item: list[Any] = [rows[:, :, j] for j in range(min(rows.shape[2], MAX_ITEMS + 1))]
+        else:
+            cells = [as_list(x, f"{noun}s") if is_list(x) else (x,) for row in rows for x in row]
+            for k, cell in enumerate(cells):
+                if len(cell) != len(cells[0]):
+                    raise InputError(
+                        f"{population.describe_at(k)} has {plural(len(cell), noun)}, but "
+                        f"{population.describe_at(0)} has {len(cells[0]):,}: give one for each item"
+                    )
+            by_item = [[column] for column in zip(*cells, strict=True)]
+        if not 1 <= len(by_item) <= MAX_ITEMS:
+            raise InputError(f"each type needs {noun}s for 1 to {MAX_ITEMS:,} items")
+        number = len(by_item)
+        names = default_names(number) if items is None else read_names(items, number, "item")
+
+        def read(rows: Any, item: str) -> Column:
+            what = f"{noun} of item {quote(item)}" if number > 1 else noun
+            return read_column(rows, lambda k: f"{population.describe_at(k)}, {what}")
+
+        self.__dict__.update(_items=names, _columns=tuple(map(read, by_item, names)))
