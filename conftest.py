@@ -1,5 +1,7 @@
 import os
+from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 SEEDED = {
@@ -11,3 +13,10 @@ SEEDED = {
 settings.register_profile("quick", max_examples=60, **SEEDED)
 settings.register_profile("deep", max_examples=2000, **SEEDED)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(tmp_path, monkeypatch):
+    """Tests and docstring examples run in an empty folder, with `data/` at hand."""
+    (tmp_path / "data").symlink_to(Path(__file__).parent / "data")
+    monkeypatch.chdir(tmp_path)

@@ -24,6 +24,8 @@ class CheckResult(Frozen, Report):
     The figures are worked out when first read. With several items they are the worst item's.
     """
 
+    _certificate_kind = "check"
+
     form: Form
     feasible: bool
     tolerance: Fraction

@@ -54,13 +54,14 @@ def reason(result: "CheckResult", witness: Witness) -> str:
         return f"{who} has probability 0, so it cannot be promised {item} with chance {size}."
     if len(witness.types) == 1:
         return (
-            f"{who} is promised {item} in {size} of all auctions, "
-            f"but shows up in only {witness._available}."
+            f"{who} is promised {item} with total probability {size}, "
+            f"but the chance that it shows up is only {witness._available}."
         )
     listed = "; ".join(names) + ("; ..." if len(witness.types) > _NAMED_TYPES else "")
     return (
-        f"{plural(len(witness.types), 'type')} ({listed}) are promised {item} in {size} of all "
-        f"auctions, but any of them shows up in only {witness._available}."
+        f"{plural(len(witness.types), 'type')} ({listed}) are promised {item} with total "
+        f"probability {size}, but the chance that any of them shows up is only "
+        f"{witness._available}."
     )
 
 

@@ -15,6 +15,10 @@ class FalseProofError(InputError):
     """A certificate is well formed, but its claim does not follow."""
 
 
+class InputWarning(UserWarning):
+    """A file was read on an assumption that its owner should know of."""
+
+
 class LimitError(FlowborderError):
     """The job is past a stated limit of size, so there is no answer."""
 

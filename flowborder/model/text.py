@@ -76,11 +76,20 @@ def figure(value: Rational, width: int = 24) -> str:
         text = exact_text(value)
         if len(text) <= width:
             return text
-    text = decimal_text(value, 10)
-    return text if mpq(text) == mpq(value.numerator, value.denominator) else f"~{text}"
+    exact = mpq(value.numerator, value.denominator)
+    text = decimal_text(exact, 10)
+    return text if mpq(text) == exact else f"~{_rounded(exact, 10)}"
 
 
 def figure_with_decimal(value: Rational, width: int = 50) -> str:
     """`37/36 (1.02778)`: for a sentence, where both spellings help."""
     text = figure(value, width)
-    return f"{text} ({decimal_text(value)})" if "/" in text else text
+    return f"{text} ({_rounded(value, 6)})" if "/" in text else text
+
+
+def _rounded(value: Rational, digits: int) -> str:
+    """A decimal, but never a bare 1 for a number that is not 1: the side decides verdicts."""
+    text = decimal_text(value, digits)
+    if text != "1" or value == 1:
+        return text
+    return f"1 {'+' if value > 1 else '-'} {decimal_text(abs(value - 1), 3)}"

@@ -1,0 +1,5 @@
+"""The `flowborder` command."""
+
+from .app import main
+
+__all__ = ["main"]

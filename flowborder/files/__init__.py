@@ -1,0 +1,1 @@
+"""Problems from tables and JSON, and results as certificates."""

@@ -1,0 +1,138 @@
+"""Numbers as spreadsheets write them: decimal commas, thousands, currencies, percents, dates."""
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from ..model.errors import InputError
+from ..model.limits import MAX_DIGITS
+from ..model.numbers import exact
+from ..model.text import quote
+
+_CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽]|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|kr\.?|zł)"
+_PRICE = re.compile(rf"([+-]?)\s*(?:({_CURRENCY})\s*(.+)|(.+?)\s*({_CURRENCY}))")
+_GROUPED = re.compile(
+    r"([+-]?[1-9]\d{0,2}([,.' ’])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?(\s*%)?", re.ASCII
+)
+_MONTH = "jan|feb|mar|mär|apr|may|mai|jun|jul|aug|sep|oct|okt|nov|dec|dez"
+_DATE = re.compile(
+    rf"\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}(?:[ T]\d.*)?|0\d/\d\d"
+    rf"|\d\d?[-. /]+(?:{_MONTH})\w*\.?[-. /\d]*"
+    rf"|(?:{_MONTH})\w*[-. /]+[\d, ]+|\d\d?月\d\d?日",
+    re.IGNORECASE,
+)
+_PLAIN = re.compile(r"[0-9.eE+\-\n]*")
+DATE_ADVICE = (
+    "A spreadsheet turns a fraction such as 1/8 into a date: "
+    "type =1/8, or format the column as text and enter it again"
+)
+
+
+class NumberReader:
+    """Reads the numeric cells of one table, whose cells together settle what `1,234` means."""
+
+    def __init__(self, columns: Sequence[Sequence[Any]], semicolons: bool) -> None:
+        self._columns, self._semicolons = columns, semicolons
+
+    def plain_floats(self, cells: Sequence[Any]) -> Any:
+        """The column as an array, if floats lose nothing of it. This is only a shortcut."""
+        try:
+            if all(type(cell) is float for cell in cells):
+                floats = cells
+            elif self._semicolons or self._has_commas or not _PLAIN.fullmatch("\n".join(cells)):
+                return None
+            else:
+                floats = list(map(float, cells))
+                for cell, value in zip(cells, floats, strict=True):
+                    if (len(cell) > 15 or "e" in cell or "E" in cell) and repr(value) != cell:
+                        return None
+        except (TypeError, ValueError):
+            return None
+        array = np.array(floats)
+        return array if np.isfinite(array).all() else None
+
+    def read(self, cell: Any, money: bool) -> mpq:
+        """`money` marks the columns that may hold currencies and thousands."""
+        if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
+            raise InputError(f"the cell holds the date {cell}. {DATE_ADVICE}")
+        if not isinstance(cell, str) or len(cell) > MAX_DIGITS:
+            return exact(cell)
+        text = _narrow(cell)
+        if not text:
+            raise InputError("the cell is empty")
+        if money and (price := _price(text)):
+            text = price[0]
+        if not _GROUPED.fullmatch(text) and _DATE.fullmatch(text):
+            raise InputError(f"{quote(cell)} looks like a date. {DATE_ADVICE}")
+        standard = self._standard(text, cell, money)
+        try:
+            return exact(standard)
+        except InputError as error:
+            raise InputError(str(error).replace(quote(standard), quote(cell))) from None
+
+    def _standard(self, text: str, cell: str, money: bool) -> str:
+        """`text` with a decimal point and no grouping."""
+        grouped = _GROUPED.fullmatch(text)
+        if not grouped:
+            return text.replace(",", ".")
+        whole, mark, _, places, percent = grouped.groups()
+        if _decimal_mark(text) == "?":
+            if self._marks == {mark} or (mark == "." and self._point_by_default(money)):
+                return text.replace(",", ".")
+            if not money or len(self._marks) != 1:
+                raise InputError(
+                    f"{quote(cell)} is ambiguous, as {quote(mark)} may mark decimals or thousands. "
+                    f"Write {whole.replace(mark, '')} or {whole}0"
+                )
+        return f"{whole.replace(mark, '')}.{places or ''}{percent or ''}"
+
+    def _point_by_default(self, money: bool) -> bool:
+        return not self._marks and not (money and self._semicolons)
+
+    @cached_property
+    def _has_commas(self) -> bool:
+        return any(isinstance(c, str) and "," in c for column in self._columns for c in column)
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        """The decimal marks that the table's unambiguous cells use."""
+        marks = set()
+        for cell in {c for column in self._columns for c in column if isinstance(c, str)}:
+            text, currency = _price(_narrow(cell)) or (_narrow(cell), "")
+            mark = _decimal_mark(text)
+            if mark == "?" and "," in text and currency in {"$", "US$", "£", "¥"}:
+                mark = "."
+            marks.add(mark)
+        return marks - {"", "?"}
+
+
+def _narrow(cell: str) -> str:
+    """Full-width digits and unusual spaces as ASCII. Superscripts and ½ stay, and are refused."""
+    if not cell.isascii():
+        cell = "".join(
+            unicodedata.normalize("NFKC", char) if char.isspace() or char >= "\uff00" else char
+            for char in cell
+        )
+    return cell.replace("\u2212", "-").strip()
+
+
+def _price(text: str) -> tuple[str, str] | None:
+    """The number and the currency, if the text has one."""
+    match = _PRICE.fullmatch(text) if len(text) < 100 else None
+    return (match[1] + (match[3] or match[4]), match[2] or match[5]) if match else None
+
+
+def _decimal_mark(text: str) -> str:
+    """The decimal mark that this number proves, "?" if it is ambiguous, or "" if it has none."""
+    if grouped := _GROUPED.fullmatch(text):
+        whole, mark, decimal_mark, *_ = grouped.groups()
+        if decimal_mark or mark not in ".,":
+            return decimal_mark or ""
+        return "?" if whole.count(mark) == 1 else ".,"[mark == "."]
+    return "," if "," in text else "." if "." in text else ""

@@ -1,0 +1,116 @@
+"""`save`, `load` and `verify`. docs/reference/certificates.md defines the format."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
+
+from gmpy2 import mpq
+
+from .. import verifier
+from ..model.errors import FalseProofError, InputError, LimitError
+from ..model.paths import PathLike, file_name, read_bytes, write_atomically
+from ..model.problem import Problem
+from ..model.text import quote
+from . import documents
+
+_NUMERIC_KEYS = {"probabilities", "allocations", "values", "costs", "budget"}
+
+
+def _format(kind: str) -> Any:
+    """The module that writes and reads one kind. Importing it late keeps small commands quick."""
+    return import_module(f".{kind}_format", __package__)
+
+
+def certificate(result: object) -> dict[str, Any]:
+    kind = getattr(result, "_certificate_kind", None)
+    if kind is None:
+        raise InputError(f"a certificate holds a check, a rule or an auction, not {quote(result)}")
+    problem, claim, proof = _format(kind).write(result)
+    return {
+        "format": verifier.FORMAT,
+        "version": verifier.VERSION,
+        "kind": kind,
+        "problem": documents.write_problem(problem),
+        "claim": claim,
+        "proof": proof,
+    }
+
+
+def save(result: object, path: PathLike) -> None:
+    """Write a check's result, a rule or an auction as a certificate, atomically.
+
+    A form or a market is written as a JSON input file, for `read`.
+
+    >>> import flowborder as fb
+    >>> fb.save(fb.check(fb.read("data/timber_win_rates.csv")), "timber.json")
+    >>> fb.load("timber.json").load
+    Fraction(1, 1)
+    """
+    if isinstance(result, Problem):
+        write_atomically(path, documents.dump(documents.write_problem(result)))
+    else:
+        write_atomically(path, documents.dump(certificate(result)))
+
+
+def load(path: PathLike) -> Any:
+    """Open a certificate as the result, rule or auction that was saved.
+
+    It is verified first, so what comes back can be trusted. A false one is a `FalseProofError`.
+
+    >>> import flowborder as fb
+    >>> fb.save(fb.check(fb.ReducedForm([[1]], [[2]])), "greedy.json")
+    >>> fb.load("greedy.json").witness.types
+    ((0, 0),)
+    """
+    return open_certificate(read_bytes(path), file_name(path))
+
+
+def open_certificate(data: bytes, name: str) -> Any:
+    with _own_errors(name):
+        document = verifier.parse(data)
+        outcome = verifier.verify_document(document)
+    if not outcome.valid:
+        raise FalseProofError(f"{name}: the proof is false: {outcome.message}")
+    problem = documents.read_problem(_with_numbers(document["problem"], False))
+    return _format(outcome.kind).read(problem, document["claim"], document["proof"])
+
+
+def verify(result: object) -> verifier.Outcome:
+    """Check a certificate's file, or a result in memory, with the independent verifier.
+
+    The outcome has `valid`, and a `message` that says what was proved or what is false. A file
+    that is cut off or of an unknown version is an `InputError`.
+
+    >>> import flowborder as fb
+    >>> print(fb.verify(fb.check(fb.ReducedForm([[1]], [["1/2"]], counts=[2]))))
+    Valid: The reduced form (2 bidders, 1 type, 1 item) is feasible, by Theorem 1.
+    Its violation is 0.
+    Its load is 1.
+    """
+    if isinstance(result, str | os.PathLike):
+        data = read_bytes(result)
+        with _own_errors(file_name(result)):
+            return verifier.verify_document(verifier.parse(data))
+    with _own_errors("the certificate"):
+        return verifier.verify_document(result if isinstance(result, dict) else certificate(result))
+
+
+@contextmanager
+def _own_errors(name: str) -> Iterator[None]:
+    try:
+        yield
+    except verifier.Malformed as error:
+        raise InputError(f"{name}: {error}") from None
+    except verifier.TooLarge as error:
+        raise LimitError(f"{name}: {error}") from None
+
+
+def _with_numbers(value: Any, numeric: bool) -> Any:
+    """A verified problem with its text as numbers, which may be longer than typed input may."""
+    if isinstance(value, dict):
+        return {key: _with_numbers(each, key in _NUMERIC_KEYS) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_with_numbers(each, numeric) for each in value]
+    return mpq(value) if numeric and value is not None else value

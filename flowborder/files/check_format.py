@@ -1,0 +1,43 @@
+"""A check's result as the claim and proof of a certificate."""
+
+from typing import Any
+
+from gmpy2 import mpq
+
+from ..border.bounds import Bounds
+from ..border.check import CheckResult, check
+from ..model.text import exact_text
+
+# A longer figure is left out of the claim: checking it would take minutes in plain Python.
+_LONGEST_FIGURE_BITS = 2**18
+
+
+def _figure(figure: Bounds) -> str | None:
+    short = figure.low.denominator.bit_length() <= _LONGEST_FIGURE_BITS
+    return exact_text(figure.low) if figure.low == figure.high and short else None
+
+
+def write(result: CheckResult) -> tuple[Any, Any, Any]:
+    claim = {
+        "feasible": result.feasible,
+        "tolerance": exact_text(result.tolerance),
+        "violation": _figure(result._violation),
+        "load": _figure(result._load),
+    }
+    offsets = result.form._population.offsets.tolist()
+    chains = [
+        [offsets[each.bidder] + t for each in verdict.sweep.chain for t in each.types]
+        for verdict in result._verdicts
+    ]
+    witness = result.witness and {
+        "kind": result.witness.kind,
+        "item": result.witness.item or 0,
+        "types": [list(pair) for pair in result.witness.types],
+        "promised": exact_text(result.witness.promised),
+        "available": _figure(result.witness._available),
+    }
+    return result.form, claim, {"chains": chains, "witness": witness}
+
+
+def read(form: Any, claim: Any, proof: Any) -> CheckResult:
+    return check(form, tolerance=mpq(claim["tolerance"]))

@@ -1,0 +1,148 @@
+"""Reduced forms and markets as JSON, in both directions."""
+
+import json
+from typing import Any
+
+from ..model.errors import InputError
+from ..model.forms import Form, MultiItemForm, ReducedForm
+from ..model.markets import Market
+from ..model.problem import Problem
+from ..model.text import exact_text, quote
+from .header import ROLES, fold
+
+_TOP_KEYS = {key: key for key in ("bidders", "items", "exclusive", "costs", "budgets")}
+_BIDDER_KEYS = {
+    name: role for name, role in ROLES.items() if role not in ("cost", "exclusive", "budget")
+} | {"budget": "budget", "labels": "type"}
+
+
+def parse(text: str) -> Any:
+    """JSON, with no number rounded and no repeated key dropped."""
+    try:
+        return json.loads(text, parse_float=_decimal, parse_int=_integer, object_pairs_hook=_object)
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"it is not valid JSON at {where}: {error.msg}") from None
+    except RecursionError:
+        raise InputError("its JSON is nested far past the limit of 5 levels") from None
+
+
+def _decimal(text: str) -> float | str:
+    value = float(text)
+    return value if repr(value) == text else text
+
+
+def _integer(text: str) -> int | str:
+    return int(text) if len(text) < 16 else text
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in result:
+            raise InputError(f"the key {quote(key)} appears twice in one object")
+        result[key] = value
+    return result
+
+
+def _fields(value: Any, known: dict[str, str], where: str) -> dict[str, Any]:
+    """An object's entries by role. An unknown key is a note, unless it looks like a slip."""
+    if not isinstance(value, dict):
+        raise InputError(f"{where} must be a JSON object, not {quote(value)}")
+    keys: dict[str, str] = {}
+    for key in value:
+        if role := known.get(fold(key)):
+            if keys.setdefault(role, key) != key:
+                raise InputError(f"{where} has both {quote(keys[role])} and {quote(key)}")
+            continue
+        from difflib import get_close_matches
+
+        if close := get_close_matches(fold(key)[:40], known, 1, 0.8):
+            raise InputError(f"{where} has the unknown key {quote(key)}. Is it {quote(close[0])}?")
+        if ROLES.get(fold(key)) in ("count", "budget", "cost", "exclusive"):
+            raise InputError(f"the key {quote(key)} does not belong in {where}")
+    return {role: value[key] for role, key in keys.items() if value[key] is not None}
+
+
+def read_problem(document: Any, kind: str | None = None, normalize: bool = False) -> Form | Market:
+    top = _fields(document, _TOP_KEYS, "the top level")
+    if not isinstance(top.get("bidders"), list) or not top["bidders"]:
+        raise InputError("'bidders' must be a list with an object for each bidder")
+    bidders = [
+        _fields(each, _BIDDER_KEYS, f"bidders[{i}]") for i, each in enumerate(top["bidders"])
+    ]
+    first = bidders[0]
+    is_market = "value" in first and (kind == "market" or "allocation" not in first)
+    role = "value" if is_market else "allocation"
+    for i, bidder in enumerate(bidders):
+        for needed, key in ("probability", "probabilities"), (role, f"{role}s"):
+            if not isinstance(bidder.get(needed), list):
+                raise InputError(f"bidder {quote(bidder.get('bidder', i))} has no list of '{key}'")
+    types = [b.get("type", range(len(b["probability"]))) for b in bidders]
+    arguments = [[b["probability"] for b in bidders], [b[role] for b in bidders]]
+    common = {
+        "counts": [b.get("count", 1) for b in bidders],
+        "bidders": _names([b.get("bidder", i) for i, b in enumerate(bidders)], "a bidder's name"),
+        "types": None if all(isinstance(t, range) for t in types) else types,
+        "normalize": normalize,
+    }
+    for labels in types:
+        _names(labels, "a type's label")
+    items = _names(top.get("items"), "an item's name")
+    if is_market:
+        budgets = [b.get("budget") for b in bidders]
+        if "budgets" in top and any(budget is not None for budget in budgets):
+            raise InputError("give either 'budgets' at the top level or each bidder's 'budget'")
+        common.update(budgets=top.get("budgets", budgets), costs=top.get("costs"))
+        return Market(*arguments, items=items, exclusive=top.get("exclusive", False), **common)
+    if items is not None or any(isinstance(cell, list) for cell in first[role][:1]):
+        return MultiItemForm(*arguments, items=items, **common)
+    return ReducedForm(*arguments, **common)
+
+
+def _names(names: Any, what: str) -> Any:
+    if isinstance(names, list):
+        for name in names:
+            if name is None or isinstance(name, list | dict):
+                raise InputError(f"{what} must be text, not {quote(name)}")
+    return names
+
+
+def write_problem(problem: Problem) -> dict[str, Any]:
+    """The problem with every number as exact text."""
+    population = problem._population
+    columns = [map(exact_text, column.exact) for column in problem._columns]
+    single = isinstance(problem, ReducedForm)
+    cells = list(columns[0]) if single else list(map(list, zip(*columns, strict=True)))
+    bidders: list[dict[str, Any]] = [
+        {
+            "name": population.names[i],
+            "count": population.counts[i],
+            "types": list(population.labels[i]),
+            "probabilities": list(map(exact_text, population.probabilities[i])),
+            "values" if isinstance(problem, Market) else "allocations": list(row),
+        }
+        for i, row in enumerate(population.split(cells))
+    ]
+    document: dict[str, Any] = {} if single else {"items": list(problem._items)}
+    if isinstance(problem, Market):
+        document.update(exclusive=problem.exclusive, costs=list(map(exact_text, problem.costs)))
+        for bidder, budget in zip(bidders, problem.budgets, strict=True):
+            bidder["budget"] = None if budget is None else exact_text(budget)
+    return {**document, "bidders": bidders}
+
+
+def dump(document: Any, depth: int = 3) -> str:
+    """JSON that a person can scan: the outer levels get a line for each entry."""
+    return _dump(document, depth, "") + "\n"
+
+
+def _dump(value: Any, depth: int, indent: str) -> str:
+    inner = indent + " "
+    if depth and value and isinstance(value, dict):
+        lines = [f"{inner}{json.dumps(k)}: {_dump(v, depth - 1, inner)}" for k, v in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if depth and value and isinstance(value, list) and isinstance(value[0], dict):
+        lines = [inner + _dump(each, depth - 1, inner) for each in value]
+        return "[\n" + ",\n".join(lines) + f"\n{indent}]"
+    return json.dumps(value, allow_nan=False)

@@ -1,0 +1,94 @@
+"""The problem inside a certificate."""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from .reading import Malformed, add, array, boolean, fields, index, integer, number, numbers
+
+MAX_COUNT = 10**12
+
+Matrix = list[list[Fraction]]  # [bidder][type]
+
+
+class Problem(NamedTuple):
+    names: list[str]
+    labels: list[list[str]]
+    counts: list[int]
+    probabilities: Matrix
+    tables: list[Matrix]  # the allocations or the values, by item
+    exclusive: bool
+    costs: list[Fraction]
+    budgets: list[Fraction | None]
+
+    def pair(self, value: Any, what: str) -> tuple[int, int]:
+        """A [bidder, type] that exists."""
+        bidder, type_ = array(value, what, 2)
+        bidder = index(bidder, len(self.counts), f"the bidder of {what}")
+        return bidder, index(type_, len(self.labels[bidder]), f"the type of {what}")
+
+    def pairs(self) -> list[tuple[int, int]]:
+        """Every (bidder, type), in the order that flat positions count them."""
+        return [(i, t) for i, labels in enumerate(self.labels) for t in range(len(labels))]
+
+    def name(self, bidder: int, type_: int) -> str:
+        return f"bidder {self.names[bidder][:60]!r}, type {self.labels[bidder][type_][:60]!r}"
+
+    def size(self) -> str:
+        sizes = sum(self.counts), sum(map(len, self.labels)), len(self.tables)
+        nouns = "bidder", "type", "item"
+        return ", ".join(
+            f"{n:,} {noun}{'s' * (n != 1)}" for n, noun in zip(sizes, nouns, strict=True)
+        )
+
+
+def read_problem(value: Any, market: bool) -> Problem:
+    listed = market or (isinstance(value, dict) and "items" in value)
+    keys = ["bidders", *["items"] * listed, *["exclusive", "costs"] * market]
+    bidders = array(fields(value, "the problem", *keys)[0], "the bidders")
+    items = len(_names(value["items"], "the items")) if listed else 1
+    problem = Problem(
+        names=[],
+        labels=[],
+        counts=[],
+        probabilities=[],
+        tables=[[] for _ in range(items)],
+        exclusive=market and boolean(value["exclusive"], "exclusive"),
+        costs=numbers(value["costs"], "the costs", items) if market else [],
+        budgets=[],
+    )
+    for bidder in bidders:
+        _read_bidder(problem, bidder, market, listed)
+    _names(problem.names, "the bidders' names")
+    amounts = problem.costs + [budget for budget in problem.budgets if budget is not None]
+    if market and min(amounts + [v for table in problem.tables for row in table for v in row]) < 0:
+        raise Malformed("a value, cost or budget is negative")
+    return problem
+
+
+def _read_bidder(problem: Problem, bidder: Any, market: bool, listed: bool) -> None:
+    where, table = f"bidder {len(problem.names)}", "values" if market else "allocations"
+    keys = ["name", "count", "types", "probabilities", table, *["budget"] * market]
+    name, count, labels, probabilities, cells, *budget = fields(bidder, where, *keys)
+    if not 1 <= integer(count, f"the count of {where}") <= MAX_COUNT:
+        raise Malformed(f"the count of {where} must be from 1 to {MAX_COUNT:,}")
+    size = len(_names(labels, f"the types of {where}"))
+    chances = numbers(probabilities, f"the probabilities of {where}", size)
+    if min(chances) < 0 or add(chances) != 1:
+        raise Malformed(f"the probabilities of {where} must be non-negative and sum to 1")
+    what = f"the {table} of {where}"
+    cells = array(cells, what, size)
+    rows = [numbers(cell if listed else [cell], what, len(problem.tables)) for cell in cells]
+    for column, entries in zip(problem.tables, zip(*rows, strict=True), strict=True):
+        column.append(list(entries))
+    problem.names.append(name)
+    problem.labels.append(labels)
+    problem.counts.append(count)
+    problem.probabilities.append(chances)
+    problem.budgets.append(number(budget[0], "a budget") if budget not in ([], [None]) else None)
+
+
+def _names(value: Any, what: str) -> list[str]:
+    names = array(value, what)
+    if not names or not all(isinstance(n, str) for n in names) or len(set(names)) < len(names):
+        raise Malformed(f"{what} must be one or more distinct texts")
+    return names
