@@ -7,7 +7,7 @@ from gmpy2 import mpq
 
 from ..display.table import Cell, Table
 from ..model.forms import MultiItemForm
-from ..model.text import decimal_text, figure, figure_with_decimal, plural, quote
+from ..model.text import figure_with_decimal, plural, quote, short_text
 from .bounds import Bounds
 from .points import points
 from .witness import Witness
@@ -22,7 +22,7 @@ _NAMED_TYPES = 4
 
 
 def sentences(result: "CheckResult") -> list[str]:
-    allowing = f" at tolerance {tolerance_text(result.tolerance)}" if result.tolerance else ""
+    allowing = f" at tolerance {short_text(result.tolerance)}" if result.tolerance else ""
     if result.witness is None:
         nearly = "win rates within that tolerance of these" if allowing else "these win rates"
         return [f"Feasible{allowing}: an auction can deliver {nearly}.", _margin(result)]
@@ -32,11 +32,6 @@ def sentences(result: "CheckResult") -> list[str]:
         f"Violation: {result._violation}. Load: {result._load}.",
     ]
     return lines + hint(result)
-
-
-def tolerance_text(tolerance: mpq) -> str:
-    text = decimal_text(tolerance)
-    return text if mpq(text) == tolerance else figure(tolerance)
 
 
 def reason(result: "CheckResult", witness: Witness) -> str:

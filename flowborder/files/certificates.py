@@ -10,9 +10,10 @@ from gmpy2 import mpq
 
 from .. import verifier
 from ..model.errors import FalseProofError, InputError, LimitError
-from ..model.paths import PathLike, file_name, read_bytes, write_atomically
+from ..model.paths import PathLike, check_writable, file_name, read_bytes, write_atomically
 from ..model.problem import Problem
 from ..model.text import quote
+from ..verifier.reading import MAX_BYTES, MAX_DIGITS
 from . import documents
 
 _NUMERIC_KEYS = {"probabilities", "allocations", "values", "costs", "budget"}
@@ -38,7 +39,7 @@ def certificate(result: object) -> dict[str, Any]:
     }
 
 
-def save(result: object, path: PathLike) -> None:
+def save(result: Any, path: PathLike) -> None:
     """Write a check's result, a rule or an auction as a certificate, atomically.
 
     A form or a market is written as a JSON input file, for `read`.
@@ -48,10 +49,17 @@ def save(result: object, path: PathLike) -> None:
     >>> fb.load("timber.json").load
     Fraction(1, 1)
     """
-    if isinstance(result, Problem):
-        write_atomically(path, documents.dump(documents.write_problem(result)))
-    else:
-        write_atomically(path, documents.dump(certificate(result)))
+    check_writable(path)
+    is_problem = isinstance(result, Problem)
+    text = documents.dump((documents.write_problem if is_problem else certificate)(result))
+    # A file that could not be opened again is not written.
+    long = len(text) > MAX_DIGITS and max(map(len, text.split('"')[1::2])) > MAX_DIGITS
+    if long or len(text) > MAX_BYTES:
+        raise LimitError(
+            f"{file_name(path)} would be past the limit of {MAX_BYTES:,} bytes, "
+            f"or of {MAX_DIGITS:,} digits in one number"
+        )
+    write_atomically(path, text)
 
 
 def load(path: PathLike) -> Any:

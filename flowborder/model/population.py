@@ -85,6 +85,11 @@ class Population:
         bidder = int(np.searchsorted(self.offsets, position, "right")) - 1
         return bidder, position - int(self.offsets[bidder])
 
+    @cached_property
+    def pairs(self) -> list[tuple[int, int]]:
+        """The (bidder, type) at every flat position."""
+        return [(i, t) for i, size in enumerate(self.sizes.tolist()) for t in range(size)]
+
     def label(self, bidder: int, type_: int) -> str:
         return self._labels[bidder][type_] if self._labels else str(type_)
 
@@ -120,6 +125,18 @@ class Population:
             )
         owners = (bidder for bidder, count in enumerate(self.counts) for _ in range(count))
         return [(i, self.type_index(i, t)) for i, t in zip(owners, profile, strict=True)]
+
+    def profiles(self, profiles: Any) -> Indices:
+        """Resolve profiles to a matrix of type indices. An integer array is not looped over."""
+        profiles = as_list(profiles, "profiles")
+        whole = isinstance(profiles, np.ndarray) and profiles.dtype.kind in "iu"
+        if whole and profiles.shape[1:] == (self.copies,):
+            valid = (profiles >= 0) & (profiles < np.repeat(self.sizes, self.counts))
+            for row in np.flatnonzero(~valid.all(axis=1))[:1]:
+                self.profile(profiles[row])  # raises the error that names the type
+            return np.asarray(profiles, np.int64)
+        rows = [[t for _, t in self.profile(profile)] for profile in profiles]
+        return np.array(rows, np.int64).reshape(len(rows), self.copies)
 
     def rows(self, table: Any, what: str) -> Any:
         """The rows of `table[bidder][type]`, once its shape is known to be this population's."""

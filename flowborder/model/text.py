@@ -81,6 +81,12 @@ def figure(value: Rational, width: int = 24) -> str:
     return text if mpq(text) == exact else f"~{_rounded(exact, 10)}"
 
 
+def short_text(value: Rational) -> str:
+    """`1e-9` for a tolerance or a gap: a short decimal where that is exact."""
+    text = decimal_text(value)
+    return text if mpq(text) == mpq(value.numerator, value.denominator) else figure(value)
+
+
 def figure_with_decimal(value: Rational, width: int = 50) -> str:
     """`37/36 (1.02778)`: for a sentence, where both spellings help."""
     text = figure(value, width)

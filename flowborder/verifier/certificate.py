@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 from .feasibility import verify_check
 from .problem import read_problem
 from .reading import FalseProof, Malformed, choice, fields
+from .rules import verify_rule
 
 FORMAT = "flowborder-certificate"
 VERSION = 1
 
-_KINDS = {"check": verify_check}
+_KINDS = {"check": verify_check, "rule": verify_rule}
 
 
 class Outcome(NamedTuple):

@@ -1,0 +1,70 @@
+"""A rule as the claim and proof of a certificate."""
+
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from ..model.forms import Form, MultiItemForm, item_forms
+from ..model.population import Population
+from ..model.text import exact_text
+from ..rules.hierarchy import Hierarchy, Lottery
+from ..rules.matches import Match
+from ..rules.rule import MultiItemRule, Rule, SingleItemRule
+from ..rules.tournament import Tournament
+
+
+def write(rule: Any) -> tuple[Any, Any, Any]:
+    rules = rule.items if isinstance(rule, MultiItemRule) else (rule,)
+    claim = {
+        "method": rule.method,
+        "tolerance": exact_text(rule.tolerance),
+        "misses": [exact_text(each.miss) for each in rules],
+    }
+    return rule.form, claim, {"rules": list(map(write_rule, rules))}
+
+
+def read(form: Form, claim: Any, proof: Any) -> Rule:
+    tolerance, misses = mpq(claim["tolerance"]), list(map(mpq, claim["misses"]))
+    rules = [
+        read_rule(form._population, claim["method"], rule)._built_for(item, tolerance, miss)
+        for item, rule, miss in zip(item_forms(form), proof["rules"], misses, strict=True)
+    ]
+    if isinstance(form, MultiItemForm):
+        return MultiItemRule(rules, form.items)._built_for(form, tolerance, max(misses))
+    return rules[0]
+
+
+def write_rule(rule: Any) -> dict[str, Any]:
+    if not isinstance(rule, Tournament):
+        return {
+            "weights": list(map(exact_text, rule._weights)),
+            "ranks": rule._ranks.tolist(),
+            "order": list(rule._order) if rule.method == "ironings" else None,
+        }
+    matches = [
+        {
+            "left": match.left,
+            "right": match.right,
+            "left_pools": list(match.left_pools),
+            "right_pools": list(match.right_pools),
+            "cuts": [[[cut, exact_text(chance)] for cut, chance in row] for row in match.cuts],
+        }
+        for match in rule._matches
+    ]
+    classes = list(map(list, rule._classes))
+    return {"classes": classes, "matches": matches, "keep": list(map(exact_text, rule._keep))}
+
+
+def read_rule(population: Population, method: str, rule: Any) -> SingleItemRule:
+    if method == "tournament":
+        matches = [
+            Match(**match | {"cuts": [tuple((c, mpq(p)) for c, p in row) for row in match["cuts"]]})
+            for match in rule["matches"]
+        ]
+        return Tournament(population, rule["classes"], matches, list(map(mpq, rule["keep"])))
+    ranks = np.array(rule["ranks"])
+    if method == "hierarchy":
+        return Hierarchy._from_ranks(population, ranks[0])
+    weights = list(map(mpq, rule["weights"]))
+    return Lottery._from_ranks(population, method, weights, ranks, rule["order"])

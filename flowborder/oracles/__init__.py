@@ -1,0 +1,28 @@
+"""Slow, plain solutions that cross-check the primary path. They share only its input classes.
+
+Each works out its size first, and past its limit raises `LimitError` at once.
+"""
+
+from .border_sets import ExhaustiveResult, exhaustive
+from .expost_form import ExpostResult, expost
+from .expost_market import ExpostAuction, expost_auction
+from .ironings import OrderResult, order
+from .maxflow import FlowResult, flow
+from .playing import PlayedRule, play_out
+from .single_item import myerson
+
+__all__ = [
+    "ExhaustiveResult",
+    "ExpostAuction",
+    "ExpostResult",
+    "FlowResult",
+    "OrderResult",
+    "PlayedRule",
+    "exhaustive",
+    "expost",
+    "expost_auction",
+    "flow",
+    "myerson",
+    "order",
+    "play_out",
+]

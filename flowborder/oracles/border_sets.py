@@ -1,0 +1,96 @@
+"""The exhaustive oracle: all of Border's inequalities, one by one."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations
+
+from gmpy2 import mpq
+
+from ..model.forms import Form, ReducedForm, item_forms
+from ..model.numbers import ONE, ZERO, fraction
+from .profiles import Profiles, entries, within_bounds
+
+MAX_SETS, MAX_TYPES = 1_000_000, 2_000
+MAX_BITS = 2**32  # the sets, times the length of their numbers
+
+_EVERY_SUBSET_TYPES = 12
+
+Choice = tuple[mpq, mpq, tuple[tuple[int, int], ...]]  # promised, absent, and the types
+
+
+@dataclass(frozen=True)
+class ExhaustiveResult:
+    """The largest violation and load over `sets` sets. `types` is a most violated one."""
+
+    feasible: bool
+    violation: Fraction
+    load: Fraction
+    types: tuple[tuple[int, int], ...]
+    sets: int
+
+    def __bool__(self) -> bool:
+        return self.feasible
+
+
+def exhaustive(form: Form) -> ExhaustiveResult:
+    """Try every one of Border's inequalities exactly: the condition that Theorem 1 shortens.
+
+    Up to 12 types it tries every set. Past that it tries every vector of thresholds, one for each
+    bidder. With several items the figures are the largest.
+
+    >>> import flowborder as fb
+    >>> result = exhaustive(fb.ReducedForm([["1/8", "7/8"], [0.5, 0.5]], [["5/8", 0], [1, 0.75]]))
+    >>> result.violation, result.load, result.sets
+    (Fraction(1, 64), Fraction(37, 36), 16)
+    """
+    forms, population = item_forms(form), form._population
+    every = population.size <= _EVERY_SUBSET_TYPES
+    refuse, sets = Profiles(population, "the exhaustive oracle").refuse, len(forms)
+    for size in population.sizes.tolist():
+        if (sets := sets * (2**size if every else size + 1)) > MAX_SETS:
+            refuse(f"its limit is {MAX_SETS:,} sets of types")
+    if population.size > MAX_TYPES:
+        refuse(f"its limit is {MAX_TYPES:,} types")
+    units = (math.lcm(*(int(p.denominator) for p in row)) for row in population.probabilities)
+    bits = sum(
+        k * (unit - 1).bit_length() for k, unit in zip(population.counts, units, strict=True)
+    )
+    if bits > 2**20 or sets * bits > MAX_BITS:
+        refuse(f"{sets:,} sets would each need numbers of {bits:,} bits")
+    violation = load = ZERO
+    worst: tuple[tuple[int, int], ...] = ()
+    for item in forms:
+        for promised, absent, types in _sets(item, every):
+            if promised - (1 - absent) > violation:
+                violation, worst = promised - (1 - absent), types
+            if promised > load * (1 - absent):
+                load = promised / (1 - absent)
+    feasible = not violation and all(map(within_bounds, forms))
+    return ExhaustiveResult(
+        feasible, fraction(violation), fraction(load), tuple(sorted(worst)), sets
+    )
+
+
+def _sets(form: ReducedForm, every: bool) -> Iterator[Choice]:
+    *first, last = (
+        list(_choices(i, row, form.counts[i], every)) for i, row in enumerate(entries(form))
+    )
+    combined: list[Choice] = [(ZERO, ONE, ())]
+    for choices in first:
+        combined = list(_cross(combined, choices))
+    return _cross(combined, last)
+
+
+def _cross(left: list[Choice], right: list[Choice]) -> Iterator[Choice]:
+    return ((a + x, b * y, c + z) for a, b, c in left for x, y, z in right)
+
+
+def _choices(bidder: int, row: list[tuple[mpq, mpq]], count: int, every: bool) -> Iterator[Choice]:
+    falling = sorted(range(len(row)), key=lambda t: -row[t][1])
+    for size in range(len(row) + 1):
+        for chosen in combinations(falling, size) if every else [falling[:size]]:
+            promised = count * sum((row[t][0] * row[t][1] for t in chosen), ZERO)
+            absent = (ONE - sum(row[t][0] for t in chosen)) ** count
+            yield promised, absent, tuple((bidder, t) for t in chosen)

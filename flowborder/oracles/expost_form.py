@@ -1,0 +1,88 @@
+"""The ex-post LP for feasibility: one variable for each profile, bidder and item."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.errors import SolverError
+from ..model.forms import Form, ReducedForm, item_forms
+from ..model.numbers import nearest_float
+from .glop import Program
+from .profiles import Profiles, entries, within_bounds
+
+MAX_PROFILES, MAX_VARIABLES = 50_000, 200_000
+MARGIN = 1e-7
+
+
+@dataclass(frozen=True)
+class ExpostResult:
+    """`feasible` is None where there is no answer, and `reason` then says why.
+
+    `shortfall` is the share by which all allocations must shrink to be delivered, as GLOP found it.
+    It is negative where they could grow, down to -1.
+    """
+
+    feasible: bool | None
+    shortfall: float | None
+    reason: str
+    profiles: int
+
+    def __bool__(self) -> bool:
+        return bool(self.feasible)
+
+
+def expost(form: Form) -> ExpostResult:
+    """Decide feasibility from its definition, by the LP that Theorem 1 replaces.
+
+    Several items go into one LP, so that it also tests Observation 3. GLOP works in floats, so a
+    verdict is given only where its primal or dual solution proves it with a margin of 1e-7.
+
+    >>> import flowborder as fb
+    >>> [expost(fb.ReducedForm([[1], [1]], [[x], [0.5]])).feasible for x in (0.4, 0.5, 0.6)]
+    [True, None, False]
+    """
+    forms = item_forms(form)
+    profiles = Profiles(form._population, "the ex-post LP")
+    size = profiles.require(MAX_PROFILES, MAX_VARIABLES, len(forms))
+    if not all(map(within_bounds, forms)) or any(x > 1 for f in forms for x in f._columns[0].exact):
+        return ExpostResult(False, None, "an allocation is outside its bounds", size)
+    try:
+        verdict, shortfall = _solve(forms, profiles)
+    except SolverError as error:
+        return ExpostResult(None, None, str(error), size)
+    return ExpostResult(verdict, shortfall, "too close to call" * (verdict is None), size)
+
+
+def _solve(forms: tuple[ReducedForm, ...], profiles: Profiles) -> tuple[bool | None, float]:
+    """Maximise the multiple of the form that some ex-post rule delivers."""
+    table, others, program = profiles.table, profiles.others(), Program()
+    multiple = program.variables(1.0, high=2.0)
+    tables = [list(entries(form)) for form in forms]
+    due = np.array(
+        [[nearest_float(rows[i][t][1]) for _, i, t in profiles.nodes] for rows in tables]
+    )
+    chances = program.variables(np.zeros((len(forms), *table.shape)))
+    program.rows(chances.reshape(-1, table.shape[1]), 1.0, -math.inf, 1.0)
+    scales, rows = 1 / np.maximum(due, 1e-6), np.zeros(due.shape, int)
+    for node, (seat, _, _) in enumerate(profiles.nodes):
+        where = np.flatnonzero(table[:, seat] == node)
+        for item in range(len(forms)):
+            coefficients = np.append(others[where, seat], -due[item, node]) * scales[item, node]
+            variables = np.append(chances[item, where, seat], multiple)
+            (rows[item, node],) = program.rows(variables, coefficients, 0.0, math.inf)
+    values, duals = program.solve()
+
+    # Both tests below add and multiply non-negative floats, fewer than a million in a row. So the
+    # relative error is below 1e-9, and `slack` covers underflow.
+    slack, shortfall = 1e-290, 1 - float(values[multiple])
+    rule = np.maximum(values[chances], 0)
+    rule /= np.maximum(rule.sum(axis=2, keepdims=True), 1)
+    delivered = np.array([np.bincount(table.ravel(), (x * others).ravel()) for x in rule])
+    if ((delivered >= due * (1 + MARGIN) + slack) | (due == 0)).all():
+        return True, shortfall
+    # No rule earns more at any prices than giving each item to whoever is priced highest.
+    prices = np.abs(duals[rows]) * scales
+    prices /= max(prices.max(), slack)
+    most = (prices[:, table] * others).max(axis=2).sum()
+    return (False if (prices * due).sum() > most * (1 + MARGIN) + slack else None), shortfall

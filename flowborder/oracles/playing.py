@@ -1,0 +1,62 @@
+"""A rule, played out on every profile."""
+
+import math
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import product
+from typing import Any
+
+from gmpy2 import mpq
+
+from ..model.forms import Form, MultiItemForm, item_forms
+from ..model.numbers import ZERO, fraction
+from .profiles import Profiles
+
+MAX_PROFILES, MAX_ENTRIES = 100_000, 1_000_000
+
+
+@dataclass(frozen=True)
+class PlayedRule:
+    """`valid`: no chance is negative, and no item's chances add up to more than 1.
+
+    `miss` is the largest distance between the form and what any copy of any bidder gets on average.
+    `outcomes[profile]` is what the rule's `allocation` gave.
+    """
+
+    valid: bool
+    miss: Fraction
+    outcomes: dict[tuple[int, ...], Any] = field(repr=False)
+
+
+def play_out(rule: Any, form: Form) -> PlayedRule:
+    """Test a rule against `form` by the definition of a reduced form, as Theorems 2, 5 and 6 need.
+
+    `rule` is anything with `allocation(profile)`. Profiles with an impossible type are left out.
+
+    >>> import flowborder as fb
+    >>> form = fb.ReducedForm([[0.5, 0.5]], [[0.75, 0.25]], counts=[2])
+    >>> play_out(fb.implement(form), form)
+    PlayedRule(valid=True, miss=Fraction(0, 1))
+    """
+    items, population = len(item_forms(form)), form._population
+    profiles = Profiles(population, "playing a rule out")
+    profiles.require(MAX_PROFILES, MAX_ENTRIES, items)
+    won = {(seat, t): [ZERO] * items for seat, _, t in profiles.nodes}
+    outcomes, valid = {}, True
+    for profile in product(*(profiles.possible[i] for i in profiles.seats)):
+        weight = math.prod(
+            population.probabilities[i][t] for i, t in zip(profiles.seats, profile, strict=True)
+        )
+        outcomes[profile] = outcome = rule.allocation(profile)
+        by_item = zip(*outcome, strict=True) if isinstance(form, MultiItemForm) else [outcome]
+        for item, column in enumerate(by_item):
+            chances = list(map(mpq, column))
+            valid = valid and min(chances) >= 0 and sum(chances) <= 1
+            for node, chance in zip(enumerate(profile), chances, strict=True):
+                won[node][item] += weight * chance
+    miss = max(
+        abs(mass / population.probabilities[i][t] - column.exact[population.offsets[i] + t])
+        for seat, i, t in profiles.nodes
+        for mass, column in zip(won[seat, t], form._columns, strict=True)
+    )
+    return PlayedRule(bool(valid), fraction(miss), outcomes)

@@ -1,0 +1,1 @@
+"""Ex-post allocation rules: tournaments, and lotteries over hierarchies."""

@@ -1,0 +1,62 @@
+"""One interface to arrays of floats, of longer floats and of rationals."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import gmpy2
+import numpy as np
+from gmpy2 import mpfr, mpq
+
+from ..model.numbers import nearest_float
+
+Array = Any  # a NumPy array of float64, or of gmpy2 objects
+
+_DOUBLE_BITS = 53
+
+
+class Arithmetic(NamedTuple):
+    """Numbers with `bits` of precision. None means exact."""
+
+    bits: int | None
+
+    @property
+    def native(self) -> bool:
+        return self.bits == _DOUBLE_BITS
+
+    @property
+    def epsilon(self) -> Any:
+        """The relative error of one operation."""
+        return 0 if self.bits is None else self.number(mpq(1, 2**self.bits))
+
+    def number(self, value: Any) -> Any:
+        if self.bits is None:
+            return mpq(value)
+        return nearest_float(mpq(value)) if self.native else mpfr(value, self.bits)
+
+    def array(self, values: Iterable[Any]) -> Array:
+        return np.array([self.number(x) for x in values], float if self.native else object)
+
+    def any_copy(self, mass: Array, below: Array, counts: Array) -> tuple[Array, Array]:
+        """The chance that some copy is in `mass`, given that none is above it, and 1 less that."""
+        ratio = below / (mass + below)
+        if (counts == 1).all():
+            return mass / (mass + below), ratio
+        if not self.native:
+            none = ratio ** counts.astype(object)
+            return 1 - none, none
+        with np.errstate(divide="ignore"):
+            return -np.expm1(counts * np.log1p(-mass / (mass + below))), ratio**counts
+
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        """Inside, a result that is not finite raises an `ArithmeticError`."""
+        traps = {"trap_divzero": True, "trap_invalid": True, "trap_overflow": True}
+        with (
+            np.errstate(all="raise", under="ignore"),
+            gmpy2.context(precision=self.bits or _DOUBLE_BITS, **traps),
+        ):
+            yield
+
+
+DOUBLE, EXACT = Arithmetic(_DOUBLE_BITS), Arithmetic(None)

@@ -1,0 +1,65 @@
+"""`implement`: seat the bidders in a bracket and work out every match."""
+
+from ..border.chain import form_classes
+from ..model.forms import Form
+from ..model.numbers import Number
+from ..model.progress import Progress, ProgressCallback
+from .building import Job, build
+from .matches import Entrant, Match, merge
+from .rule import Rule
+from .tournament import Tournament
+
+
+def implement(
+    form: Form, *, tolerance: Number | None = 0, progress: ProgressCallback | None = None
+) -> Rule:
+    """An auction that induces `form` exactly: a knockout tournament (Theorem 1, made to run).
+
+    It has O(N log n) entries for N types of n bidders, and takes about as many steps. An
+    infeasible form raises `InfeasibleError`. With a `tolerance`, one that is infeasible within it
+    is first scaled down, and the rule's `miss` says by how much.
+
+    >>> import flowborder as fb
+    >>> form = fb.ReducedForm([[0.5, 0.5], [0.5, 0.5]], [[0.75, 0.25], [0.5, 0.25]])
+    >>> rule = fb.implement(form)
+    >>> rule.reduced_form() == form
+    True
+    >>> sum(rule.allocation([0, 0])) <= 1
+    True
+    """
+    return build(form, tolerance, progress, lambda job: (_tournament(job), True))
+
+
+def _tournament(job: Job) -> Tournament:
+    population = job.target._population
+    entrants, classes = [], []
+    for size, row in zip(population.sizes.tolist(), form_classes(job.target), strict=True):
+        entrants.append(Entrant([each.mass for each in row], [each.allocation for each in row]))
+        entry = {t: number for number, each in enumerate(row) for t in each.types}
+        classes.append([entry.get(t, -1) for t in range(size)])
+    matches: list[Match] = []
+    planned = (
+        len(population) - 1 + sum(k.bit_length() + k.bit_count() - 2 for k in population.counts)
+    )
+
+    def play(left: int, right: int) -> int:
+        job.progress(Progress("Working out the matches", len(matches), planned))
+        winner, match = merge(entrants[left], entrants[right], left, right)
+        entrants.append(winner)
+        matches.append(match)
+        return len(entrants) - 1
+
+    def bracket(first: int, stop: int) -> int:
+        if stop - first > 1:
+            middle = (first + stop) // 2
+            return play(bracket(first, middle), bracket(middle, stop))
+        # Copies double up, so a count of k takes at most 2 log k matches.
+        node = first
+        for bit in bin(population.counts[first])[3:]:
+            node = play(node, node)
+            if bit == "1":
+                node = play(node, first)
+        return node
+
+    final = entrants[bracket(0, len(population))]
+    return Tournament(population, classes, matches, final.allocations)

@@ -1,0 +1,100 @@
+"""What the three builders do alike: check, repair within a tolerance, and go item by item."""
+
+import math
+import warnings
+from collections.abc import Callable
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from ..border import explain
+from ..border.check import check
+from ..border.verdict import Verdict
+from ..model.errors import InfeasibleError
+from ..model.forms import Form, MultiItemForm, ReducedForm, single_form
+from ..model.numbers import ZERO, Number
+from ..model.progress import Progress, ProgressCallback
+from ..model.text import decimal_text
+from .rule import MultiItemRule, Rule, SingleItemRule
+from .whole import require_rule_size
+
+_LONG_SECONDS = 600
+
+
+class Job(NamedTuple):
+    """Build a rule for `target`, which is feasible, and is `form` or within tolerance of it."""
+
+    form: ReducedForm
+    target: ReducedForm
+    tolerance: mpq
+    progress: ProgressCallback
+
+    def miss(self, rule: SingleItemRule) -> mpq:
+        """The exact largest distance from the rule's reduced form to `form`."""
+        return _distance(rule._interim, self.form)
+
+    @property
+    def spare(self) -> mpq:
+        """The part of the tolerance that the repair has left for rounding."""
+        return self.tolerance - _distance(self.target._columns[0].exact, self.form)
+
+    def warn_if_long(self, seconds: float) -> None:
+        if seconds > _LONG_SECONDS:
+            span = (
+                f"{seconds / 3600:,.0f} hours" if seconds > 7200 else f"{seconds / 60:.0f} minutes"
+            )
+            warnings.warn(
+                f"an exact run on {self.form._population.size:,} types may take {span}. A "
+                "tolerance such as 1e-9 is far quicker, and so is the tournament, which is exact",
+                RuntimeWarning,
+                stacklevel=5,
+            )
+
+
+def _distance(allocations: list[mpq], form: ReducedForm) -> mpq:
+    return max(abs(a - b) for a, b in zip(allocations, form._columns[0].exact, strict=True))
+
+
+def build(
+    form: Form,
+    tolerance: Number | None,
+    progress: ProgressCallback | None,
+    builder: Callable[[Job], tuple[SingleItemRule, bool]],
+) -> Rule:
+    """`builder` returns its rule, and whether that induces the job's target exactly."""
+    result = check(form, tolerance=tolerance)
+    if result.witness is not None:
+        reasons = explain.reason(result, result.witness), *explain.hint(result)
+        raise InfeasibleError("The form is infeasible. " + " ".join(reasons), result)
+    require_rule_size(form._population)
+    rules = []
+    for verdict in result._verdicts:
+        job = Job(verdict.form, _repaired(verdict), verdict.tolerance, progress or _ignore)
+        rule, on_target = builder(job)
+        miss = job.tolerance - job.spare if on_target else job.miss(rule)
+        miss = min(job.tolerance, mpq(decimal_text(miss, 3, "up")))
+        rules.append(rule._built_for(job.form, job.tolerance, miss))
+    if not isinstance(form, MultiItemForm):
+        return rules[0]
+    largest = max(mpq(rule.miss) for rule in rules)
+    return MultiItemRule(rules, form.items)._built_for(form, job.tolerance, largest)
+
+
+def _ignore(_: Progress) -> None:
+    pass
+
+
+def _repaired(verdict: Verdict) -> ReducedForm:
+    """A feasible form within the tolerance: stray allocations at 0, the rest over the load."""
+    form, population = verdict.form, verdict.form._population
+    overloaded = bool(verdict.tolerance) and bool(verdict.violation.high)
+    if verdict.stray is None and not overloaded:
+        return form
+    scale = mpq(1)
+    if overloaded:
+        # A short divisor keeps the rule's numbers short.
+        excess = verdict.load.high - 1
+        unit = mpq(2) ** (excess.numerator.bit_length() - excess.denominator.bit_length() - 8)
+        scale += min(verdict.tolerance, math.ceil(excess / unit) * unit)
+    pairs = zip(population.weights.floats.tolist(), form._columns[0].exact, strict=True)
+    return single_form(population, [x / scale if p and x > 0 else ZERO for p, x in pairs])
