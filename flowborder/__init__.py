@@ -25,7 +25,7 @@ _MODULES = {
     "rules.ordering": "global_ordering",
     "auction.optimal": "optimal_auction",
     "auction.mechanism": "Auction",
-    "auction.audit": "audit",
+    "auction.auditing": "audit",
     "auction.builders": "market_from_distributions market_from_items market_from_samples",
     "files.reading": "read",
     "files.certificates": "load save verify",

@@ -35,6 +35,10 @@ class Draws:
             low[k] = self._refine(int(low[k]), int(digits[k]), rng)
         return np.asarray(low)
 
+    def draw_one(self, rng: np.random.Generator) -> int:
+        """One outcome of the first distribution."""
+        return int(self.draw(np.zeros(1, np.int64), rng)[0])
+
     def _refine(self, outcome: int, digit: int, rng: np.random.Generator) -> int:
         start, width = mpq(digit), mpq(1)
         while self._sums[outcome] < start + width:

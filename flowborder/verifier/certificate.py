@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from .auctions import verify_auction
 from .feasibility import verify_check
 from .problem import read_problem
 from .reading import FalseProof, Malformed, choice, fields
@@ -10,7 +11,7 @@ from .rules import verify_rule
 FORMAT = "flowborder-certificate"
 VERSION = 1
 
-_KINDS = {"check": verify_check, "rule": verify_rule}
+_KINDS = {"check": verify_check, "rule": verify_rule, "auction": verify_auction}
 
 
 class Outcome(NamedTuple):

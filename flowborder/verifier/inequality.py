@@ -7,9 +7,8 @@ from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Dec
 from fractions import Fraction
 from functools import lru_cache
 
-from .reading import TooLarge, add
+from .reading import MAX_EXACT_BITS, TooLarge, add
 
-MAX_EXACT_BITS = 2**24
 MAX_PRECISION = 700_000
 
 _CHEAP_BITS = 2**17

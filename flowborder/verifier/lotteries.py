@@ -8,9 +8,18 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from .inequality import MAX_EXACT_BITS
 from .problem import Matrix, Problem
-from .reading import Malformed, TooLarge, array, fields, index, ratio, require
+from .reading import (
+    MAX_EXACT_BITS,
+    Malformed,
+    TooLarge,
+    array,
+    fields,
+    index,
+    ratio,
+    require,
+    whole,
+)
 
 MAX_TIE_BITS = 2**31
 
@@ -20,8 +29,8 @@ Tie = tuple[tuple[int, int, int], ...]  # for each bidder: its mass below, insid
 def lottery_form(problem: Problem, table: Matrix, method: str, rule: Any) -> list[tuple[int, int]]:
     """Each type's allocation as a numerator and a denominator."""
     weights, rows, order = fields(rule, "a lottery", "weights", "ranks", "order")
-    parts, whole = _whole([ratio(each, "a weight") for each in array(weights, "the weights")])
-    require(sum(parts) == whole and min(parts) >= 0, "the weights are no distribution")
+    parts, unit = whole([ratio(each, "a weight") for each in array(weights, "the weights")])
+    require(sum(parts) == unit and min(parts) >= 0, "the weights are no distribution")
     owners = [i for i, _ in problem.pairs()] + [len(problem.counts)]
     for ranks in array(rows, "the ranks", len(parts)):
         array(ranks, "a hierarchy's ranks", len(owners))
@@ -40,7 +49,7 @@ def lottery_form(problem: Problem, table: Matrix, method: str, rule: Any) -> lis
             along = [ranks[k] for k in order]
             require(along == sorted(along), "a hierarchy does not iron the order")
 
-    scaled = [_whole([p.as_integer_ratio() for p in row]) for row in problem.probabilities]
+    scaled = [whole([p.as_integer_ratio() for p in row]) for row in problem.probabilities]
     masses = [mass for row, _ in scaled for mass in row] + [1]
     totals, counts = [total for _, total in scaled] + [1], [*problem.counts, 1]
     if sum(k * (t - 1).bit_length() for k, t in zip(counts, totals, strict=True)) > MAX_EXACT_BITS:
@@ -55,18 +64,8 @@ def lottery_form(problem: Problem, table: Matrix, method: str, rule: Any) -> lis
     for i, spell in zip(owners[:-1], spells, strict=False):
         bottom = math.lcm(*(bottom for _, bottom in spell))
         top = sum(part * (top * (bottom // own)) for (top, own), part in spell.items())
-        form.append((top, bottom * (profiles // totals[i]) * whole))
+        form.append((top, bottom * (profiles // totals[i]) * unit))
     return form
-
-
-def _whole(ratios: list[tuple[int, int]]) -> tuple[list[int], int]:
-    whole = 1
-    for bottom in sorted({bottom for _, bottom in ratios}, reverse=True):
-        if whole % bottom:
-            whole = math.lcm(whole, bottom)
-            if whole.bit_length() > MAX_EXACT_BITS:
-                raise TooLarge(f"a common denominator has more than {MAX_EXACT_BITS:,} bits")
-    return [top * (whole // bottom) for top, bottom in ratios], whole
 
 
 def _check_strict(problem: Problem, table: Matrix, owners: list[int], rows: list[Any]) -> None:

@@ -30,6 +30,11 @@ class Problem(NamedTuple):
         """Every (bidder, type), in the order that flat positions count them."""
         return [(i, t) for i, labels in enumerate(self.labels) for t in range(len(labels))]
 
+    def objects(self) -> list[list[int]]:
+        """The items that make up each thing that can be sold once."""
+        items = list(range(len(self.tables)))
+        return [items] if self.exclusive else [[j] for j in items]
+
     def name(self, bidder: int, type_: int) -> str:
         return f"bidder {self.names[bidder][:60]!r}, type {self.labels[bidder][type_][:60]!r}"
 

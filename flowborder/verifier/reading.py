@@ -1,6 +1,7 @@
 """Strict reading of a certificate's JSON, and the three ways in which checking can fail."""
 
 import json
+import math
 import re
 from collections.abc import Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context
@@ -9,6 +10,7 @@ from typing import Any
 
 MAX_BYTES = 2**31
 MAX_DIGITS = 2_000_000
+MAX_EXACT_BITS = 2**24
 
 _NUMBER = re.compile(r"(-?)([0-9]+)(?:/([0-9]+))?")
 
@@ -120,6 +122,17 @@ def add(values: Sequence[Fraction]) -> Fraction:
     if len(values) <= 8:
         return sum(values, Fraction(0))
     return add(values[: len(values) // 2]) + add(values[len(values) // 2 :])
+
+
+def whole(ratios: list[tuple[int, int]]) -> tuple[list[int], int]:
+    """Numerators over a common denominator, and that denominator."""
+    unit = 1
+    for bottom in sorted({bottom for _, bottom in ratios}, reverse=True):
+        if unit % bottom:
+            unit = math.lcm(unit, bottom)
+            if unit.bit_length() > MAX_EXACT_BITS:
+                raise TooLarge(f"a common denominator has more than {MAX_EXACT_BITS:,} bits")
+    return [top * (unit // bottom) for top, bottom in ratios], unit
 
 
 def show(value: Fraction) -> str:

@@ -4,9 +4,19 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from .inequality import MAX_EXACT_BITS
 from .problem import Problem
-from .reading import TooLarge, add, array, fields, index, integer, number, numbers, require
+from .reading import (
+    MAX_EXACT_BITS,
+    TooLarge,
+    add,
+    array,
+    fields,
+    index,
+    integer,
+    number,
+    numbers,
+    require,
+)
 
 MAX_ROUNDS = 200
 

@@ -1,0 +1,272 @@
+"""An auction that runs: interim offers, an allocation rule, and ex-post prices (Proposition 4)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+from gmpy2 import mpq
+
+from ..display.report import Report
+from ..display.table import Cell, Table
+from ..model.columns import as_list
+from ..model.errors import InputError
+from ..model.forms import Form, joint_form, single_form
+from ..model.markets import Market
+from ..model.numbers import ONE, ZERO, Seed, fraction, generator, total
+from ..model.population import is_integer
+from ..model.problem import Frozen
+from ..model.text import decimal_text, exact_text, figure_with_decimal, quote
+from ..rules.draws import Draws
+from ..rules.methods import builder
+from ..rules.rule import Rule
+from .flows import Flow, upper_bound, virtual_values
+from .incentives import dot
+from .program import Program, Vector, objects
+
+if TYPE_CHECKING:
+    from .offers import Offers
+
+
+@dataclass(frozen=True)
+class Sale:
+    """`winners[item]` is a position in the profile, or None. `payments[position]` is its price."""
+
+    winners: tuple[int | None, ...]
+    payments: tuple[Fraction, ...]
+
+
+def relative_gap(profit: mpq, bound: mpq) -> mpq:
+    return (bound - profit) / bound if bound else ZERO
+
+
+def sold_form(market: Market, chances: Sequence[Vector]) -> Form:
+    """The form that Border's condition applies to. Impossible types get 0, as in any form."""
+    population = market._population
+    rows = list(zip(population.weights.floats.tolist(), chances, strict=True))
+    forms = [
+        single_form(population, [sum(row[j] for j in grades) if p else ZERO for p, row in rows])
+        for grades in objects(market)
+    ]
+    return forms[0] if market.exclusive else joint_form(forms, market.items)
+
+
+def expected(market: Market, amounts: Sequence[mpq]) -> mpq:
+    """The expected sum over all bidders and copies of an amount given by flat position."""
+    population = market._population
+    pairs = zip(population.pairs, amounts, strict=True)
+    return total(market.counts[i] * population.probabilities[i][t] * x for (i, t), x in pairs)
+
+
+def takings(market: Market, chances: Sequence[Vector], payments: Sequence[mpq]) -> tuple[mpq, mpq]:
+    """The revenue and the profit."""
+    revenue, costs = expected(market, payments), tuple(map(mpq, market.costs))
+    return revenue, revenue - expected(market, [dot(costs, row) for row in chances])
+
+
+class Auction(Frozen, Report):
+    """An exactly feasible, BIC and interim IR auction. No other earns more than `upper_bound`.
+
+    `profit` is `revenue` less the seller's costs. `stopped` is "time limit" or "interrupt" if the
+    search ended short of the gap asked for, and otherwise None.
+    """
+
+    _certificate_kind = "auction"
+
+    market: Market
+    method: str
+    stopped: str | None
+    revenue: Fraction
+    profit: Fraction
+    upper_bound: Fraction
+    _chances: list[Vector]
+    _payments: list[mpq]
+    _plays: list[int]  # by flat position: the type whose offer it takes, which may be its own
+    _flow: Flow
+
+    def __init__(
+        self,
+        market: Market,
+        offers: tuple[list[Vector], list[mpq], list[int]],
+        flow: Flow,
+        method: str,
+        stopped: str | None,
+    ) -> None:
+        revenue, profit = map(fraction, takings(market, *offers[:2]))
+        self.__dict__.update(zip(("_chances", "_payments", "_plays"), offers, strict=True))
+        self.__dict__.update(market=market, _flow=flow, method=method, stopped=stopped)
+        self.__dict__.update(revenue=revenue, profit=profit)
+        self.__dict__["upper_bound"] = fraction(upper_bound(market, flow))
+
+    @classmethod
+    def _from_offers(
+        cls, program: Program, offers: "Offers", flow: Flow, method: str, stopped: str | None
+    ) -> Self:
+        market, population = program.market, program.market._population
+        own = {(program.owner[c], t): c for c, types in enumerate(program.members) for t in types}
+        chances, payments, plays = [], [], []
+        for k, (i, t) in enumerate(population.pairs):
+            c = own.get((i, t))
+            if c is None:
+                # An impossible type takes the offer that it likes best, or nothing.
+                values = tuple(column.exact[k] for column in market._columns)
+                menu = range(program.bidders[i].start, program.bidders[i].stop)
+                gain, c = max(
+                    (dot(values, offers.chances[c]) - offers.payments[c], c) for c in menu
+                )
+                c, t = (c, program.members[c][0]) if gain >= 0 else (None, t)
+            chances.append((ZERO,) * program.items if c is None else offers.chances[c])
+            payments.append(ZERO if c is None else offers.payments[c])
+            plays.append(t)
+        return cls(market, (chances, payments, plays), flow, method, stopped)
+
+    @property
+    def gap(self) -> Fraction:
+        """(upper_bound - profit) / upper_bound."""
+        return fraction(relative_gap(mpq(self.profit), mpq(self.upper_bound)))
+
+    @property
+    def exact(self) -> bool:
+        """Whether the auction is proved optimal, with no gap."""
+        return self.profit == self.upper_bound
+
+    @cached_property
+    def allocations(self) -> tuple[tuple[tuple[Fraction, ...], ...], ...]:
+        """`[bidder][type][item]`: the chance that one copy with that report gets the item."""
+        return self.market._population.split([tuple(map(fraction, row)) for row in self._chances])
+
+    @cached_property
+    def payments(self) -> tuple[tuple[Fraction, ...], ...]:
+        """`[bidder][type]`: what one copy with that report pays on average."""
+        return self.market._population.split(list(map(fraction, self._payments)))
+
+    @cached_property
+    def virtual_values(self) -> tuple[tuple[tuple[Fraction, ...] | None, ...], ...]:
+        """`[bidder][type][item]`, from the flow behind `upper_bound`. None if impossible."""
+        rows = virtual_values(self.market, self._flow)
+        return self.market._population.split([row and tuple(map(fraction, row)) for row in rows])
+
+    @cached_property
+    def rule(self) -> Rule:
+        """Who wins each item, or an exclusive market's one object. Built when first read."""
+        return builder(self.method)(sold_form(self.market, self._chances))
+
+    @property
+    def participation(self) -> str:
+        """The IR that holds: "ex-post" if no outcome costs more than it is worth, or "interim"."""
+        flat = any(
+            rate is None and q > 0 for rate, q in zip(self._rates, self._payments, strict=True)
+        )
+        return "interim" if flat else "ex-post"
+
+    def allocation(self, profile: Sequence[int | str]) -> tuple[tuple[Fraction, ...], ...]:
+        """`[position][item]`: each bidder's chances on one profile of reports."""
+        positions = self._positions(profile)
+        chances = self.rule.allocation([self._plays[k] for k in positions])
+        if not self.market.exclusive:
+            return chances
+        pairs = zip(chances, positions, strict=True)
+        return tuple(tuple(x * fraction(share) for share in self._grades(k)) for x, k in pairs)
+
+    def prices(
+        self, profile: Sequence[int | str], winners: Sequence[int | None]
+    ) -> tuple[Fraction, ...]:
+        """What each position pays, once `winners[item]` is known (Proposition 4).
+
+        A type pays a fixed share of the value that it wins. Where that could pass its budget, it
+        pays its interim payment whatever it wins.
+        """
+        positions, winners = self._positions(profile), as_list(winners, "winners")
+        seated = all(k is None or (is_integer(k) and 0 <= k < len(positions)) for k in winners)
+        if len(winners) != len(self.market.items) or not seated:
+            raise InputError(
+                f"winners needs a position or None for each item, not {quote(winners)}"
+            )
+        won = [ZERO] * len(positions)
+        for column, winner in zip(self.market._columns, winners, strict=True):
+            if winner is not None:
+                won[winner] += column.exact[positions[winner]]
+        return tuple(
+            fraction(self._payments[k] if self._rates[k] is None else self._rates[k] * value)
+            for k, value in zip(positions, won, strict=True)
+        )
+
+    def run(self, profile: Sequence[int | str], seed: Seed = None) -> Sale:
+        """Allocate and charge on one type for each bidder and copy, by index or label."""
+        profile, rng = as_list(profile, "a profile"), generator(seed)
+        positions = self._positions(profile)
+        winners = self.rule.sample([self._plays[k] for k in positions], rng)
+        if self.market.exclusive:
+            winner, winners = winners, [None] * len(self.market.items)
+            if winner is not None:
+                winners[Draws([self._grades(positions[winner])]).draw_one(rng)] = winner
+        return Sale(tuple(winners), self.prices(profile, winners))
+
+    def to_dict(self) -> dict[str, Any]:
+        def spelt(value: Any) -> Any:
+            if isinstance(value, tuple):
+                return list(map(spelt, value))
+            return exact_text(value) if isinstance(value, Fraction) else value
+
+        names = "revenue profit upper_bound gap exact stopped method participation allocations"
+        return {n: spelt(getattr(self, n)) for n in [*names.split(), "payments", "virtual_values"]}
+
+    def __repr__(self) -> str:
+        return f"<Auction: profit {figure_with_decimal(self.profit, 24)}>"
+
+    def _positions(self, profile: Sequence[int | str]) -> list[int]:
+        population = self.market._population
+        return [int(population.offsets[i]) + t for i, t in population.profile(profile)]
+
+    def _grades(self, position: int) -> list[mpq]:
+        """Given that a type wins the object, the chance of each grade."""
+        return [x / (sum(self._chances[position]) or ONE) for x in self._chances[position]]
+
+    @cached_property
+    def _rates(self) -> list[mpq | None]:
+        """The share of the value won that each type pays, or None if its price is flat."""
+        rates, market = [], self.market
+        for k, (i, _) in enumerate(market._population.pairs):
+            values = tuple(column.exact[k] for column in market._columns)
+            worth, budget = dot(values, self._chances[k]), market.budgets[i]
+            winnable = [v for v, x in zip(values, self._chances[k], strict=True) if x]
+            most = max(winnable, default=ZERO) if market.exclusive else sum(winnable)
+            affordable = budget is None or self._payments[k] * most <= mpq(budget) * worth
+            rates.append(self._payments[k] / worth if worth and affordable else None)
+        return rates
+
+    def _sentences(self) -> list[str]:
+        goal = "profit" if any(self.market.costs) else "revenue"
+        lines = [f"Revenue: {figure_with_decimal(self.revenue)}."]
+        lines += [f"Profit after costs: {figure_with_decimal(self.profit)}."] * (goal == "profit")
+        if self.exact:
+            lines.append(f"Exactly optimal: no BIC, interim IR auction has a higher {goal}.")
+        else:
+            lines.append(
+                f"Within a relative gap of {decimal_text(self.gap, 2, 'up')}: no BIC, interim IR "
+                f"auction has a {goal} above {decimal_text(self.upper_bound, 12, 'up')}."
+            )
+        if self.stopped:
+            lines.append(f"The search was stopped by the {self.stopped}. This is its best auction.")
+        if self.participation == "interim":
+            lines.append(
+                "To keep within budgets some types pay even when they lose, so IR is interim only."
+            )
+        return lines
+
+    def _table(self) -> Table:
+        population, items = self.market._population, self.market.items
+        titles = ["chance"] if items == ("0",) else [f"chance {item}" for item in items]
+
+        def rows() -> Iterator[tuple[Cell, ...]]:
+            for (i, t), row, q in zip(population.pairs, self._chances, self._payments, strict=True):
+                yield (
+                    population.names[i],
+                    population.label(i, t),
+                    population.probabilities[i][t],
+                    *row,
+                    q,
+                )
+
+        return Table(("bidder", "type", "probability", *titles, "payment"), population.size, rows)
