@@ -6,18 +6,20 @@ True
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
+
+__version__ = "1.0.0"
 
 # Names are imported when first used, so that a small command starts quickly.
 _MODULES = {
-    "model.errors": "FalseProofError FlowborderError InfeasibleError InputError LimitError "
-    "SolverError",
+    "model.errors": "FalseProofError FlowborderError InfeasibleError InputError InputWarning "
+    "LimitError SolverError",
     "model.forms": "MultiItemForm ReducedForm",
     "model.markets": "Market",
     "model.progress": "Progress",
     "border.check": "CheckResult check",
     "border.shading": "shaded_form",
-    "border.continuous": "ContinuousResult check_continuous",
+    "border.continuous": "check_continuous",
     "rules.bracket": "implement",
     "rules.hierarchy": "Hierarchy Lottery",
     "rules.rule": "Rule",
@@ -30,13 +32,92 @@ _MODULES = {
     "files.reading": "read",
     "files.certificates": "load save verify",
     "display.plots": "plot",
-    "validation.crosscheck": "crosscheck",
+    "validation.comparison": "crosscheck",
     "validation.campaign": "validate",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
+_PACKAGES = "oracles", "validation"
+
+if TYPE_CHECKING:
+    from . import oracles, validation
+    from .auction.auditing import audit
+    from .auction.builders import market_from_distributions, market_from_items, market_from_samples
+    from .auction.mechanism import Auction
+    from .auction.optimal import optimal_auction
+    from .border.check import CheckResult, check
+    from .border.continuous import check_continuous
+    from .border.shading import shaded_form
+    from .display.plots import plot
+    from .files.certificates import load, save, verify
+    from .files.reading import read
+    from .model.errors import (
+        FalseProofError,
+        FlowborderError,
+        InfeasibleError,
+        InputError,
+        InputWarning,
+        LimitError,
+        SolverError,
+    )
+    from .model.forms import MultiItemForm, ReducedForm
+    from .model.markets import Market
+    from .model.progress import Progress
+    from .rules.bracket import implement
+    from .rules.hierarchy import Hierarchy, Lottery
+    from .rules.ordering import global_ordering
+    from .rules.peeling import corner_hierarchy, decompose
+    from .rules.rule import Rule
+    from .validation.campaign import validate
+    from .validation.comparison import crosscheck
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in _PACKAGES:
+            return import_module(f".{name}", __name__)
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+__all__ = [
+    "Auction",
+    "CheckResult",
+    "FalseProofError",
+    "FlowborderError",
+    "Hierarchy",
+    "InfeasibleError",
+    "InputError",
+    "InputWarning",
+    "LimitError",
+    "Lottery",
+    "Market",
+    "MultiItemForm",
+    "Progress",
+    "ReducedForm",
+    "Rule",
+    "SolverError",
+    "audit",
+    "check",
+    "check_continuous",
+    "corner_hierarchy",
+    "crosscheck",
+    "decompose",
+    "global_ordering",
+    "implement",
+    "load",
+    "market_from_distributions",
+    "market_from_items",
+    "market_from_samples",
+    "optimal_auction",
+    "oracles",
+    "plot",
+    "read",
+    "save",
+    "shaded_form",
+    "validate",
+    "validation",
+    "verify",
+]

@@ -15,6 +15,10 @@ Sparse = dict[int, mpq]
 Meter = Callable[[int, mpq], object]  # is told of some operations, and a number typical of them
 
 
+def length_of(number: mpq) -> int:
+    return int(number.denominator.bit_length())
+
+
 class Factors:
     """Eliminates a largest independent set of `rows`. `pivots` maps each of them to its column."""
 
@@ -38,11 +42,11 @@ class Factors:
             for column in row:
                 holders[column].discard(r)
             rest = [(column, x) for column, x in row.items() if column != pivot]
-            meter(len(row) * len(holders[pivot]), row[pivot])
             for other in holders.pop(pivot):
                 target = self._rows[other]
                 factor = target.pop(pivot) / row[pivot]
                 self._steps.append((other, r, factor))
+                meter(2 * len(row), max(factor, next(reversed(row.values())), key=length_of))
                 for column, x in rest:
                     if value := target.get(column, ZERO) - factor * x:
                         target[column] = value

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -37,18 +38,45 @@ class Offers(NamedTuple):
         return total(k * p * (q - dot(tuple(program.costs), x)) for k, p, x, q in rows)
 
 
+def strict_offers(program: Program) -> Offers:
+    """An auction in which every lie costs something, with no chance above 1.
+
+    Each item's chance rises with the rank of its value, and each step is priced at the midpoint.
+    """
+    offers = Offers([], [])
+    for own in program.bidders:
+        menus = []
+        for column in zip(*program.values[own], strict=True):
+            levels = sorted(set(column))
+            step = mpq(1, 2 ** len(levels).bit_length())
+            prices = accumulate((step * (a + b) / 2 for a, b in pairwise(levels)), initial=ZERO)
+            menus.append(
+                {v: (k * step, q) for k, (v, q) in enumerate(zip(levels, prices, strict=True))}
+            )
+        for values in program.values[own]:
+            chances, payments = zip(*map(dict.__getitem__, menus, values), strict=True)
+            offers.chances.append(chances)
+            offers.payments.append(sum(payments))
+    return offers
+
+
 def envy(program: Program, offers: Offers, meter: Meter) -> Iterator[tuple[int, int, mpq]]:
-    """Each class that gains by a lie, its best one for the squared distance, and that ratio."""
+    """Each class that gains by a lie, the lie, and how much of `strict_offers` would stop it."""
+    strict = strict_offers(program)
     for own in program.bidders:
         values = program.values[own]
-        points = np.array(values)
         rows = utilities(values, offers.chances[own], offers.payments[own])
         for t, (row, denominator) in enumerate(rows):
             meter(len(row) // 2, mpq(1, denominator))
-            if len(better := np.flatnonzero(row > row[t])):
-                slopes = (row[better] - row[t]) / ((points[better] - points[t]) ** 2).sum(axis=1)
-                best = int(np.argmax(slopes))
-                yield own.start + t, own.start + int(better[best]), slopes[best] / denominator
+            better = np.flatnonzero(row > row[t]).tolist()
+            honest, *lies = (
+                dot(values[t], strict.chances[own.start + s]) - strict.payments[own.start + s]
+                for s in (t, *better)
+            )
+            if better:
+                pairs = zip(better, lies, strict=True)
+                ratio, best = max(((row[s] - row[t]) / (honest - lie), s) for s, lie in pairs)
+                yield own.start + t, own.start + best, ratio / denominator
 
 
 def rounded_offers(program: Program, iterate: Iterate, unit: mpq) -> Offers:
@@ -57,15 +85,16 @@ def rounded_offers(program: Program, iterate: Iterate, unit: mpq) -> Offers:
     step = _round_up(unit, 1) / _GRID
     point += [round(mpq(u) * unit / step) * step for u in iterate.utilities.tolist()]
     chances, payments = offers = Offers.from_variables(program, point)
-    # The auction x = κv, q = κ|v|²/2 makes a lie cost κ/2 times its squared distance.
-    mixes = [ZERO] * len(program.bidders)
-    for t, _, slope in envy(program, offers, lambda *_: None):
-        mixes[program.owner[t]] = max(mixes[program.owner[t]], 2 * slope)
+    mixes, strict = [ZERO] * len(program.bidders), strict_offers(program)
+    for t, _, needed in envy(program, offers, lambda *_: None):
+        mixes[program.owner[t]] = max(mixes[program.owner[t]], needed)
     for own, mix, budget in zip(program.bidders, mixes, program.budgets, strict=True):
         mix = _round_up(mix, 4)
-        for c, values in enumerate(program.values[own], own.start):
-            chances[c] = tuple(x + mix * v for x, v in zip(chances[c], values, strict=True))
-            payments[c] += mix * dot(values, values) / 2
+        for c in range(own.start, own.stop):
+            chances[c] = tuple(
+                x + mix * y for x, y in zip(chances[c], strict.chances[c], strict=True)
+            )
+            payments[c] += mix * strict.payments[c]
         if budget is not None and (most := max(payments[own])) > budget:
             _shrink(offers, own, budget / most)
     chains = (program.chain(chances, grades) for grades in program.objects)

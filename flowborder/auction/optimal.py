@@ -13,6 +13,7 @@ from ..model.progress import Progress, ProgressCallback
 from ..model.text import decimal_text
 from ..rules.methods import builder
 from ..rules.whole import profile_bits, require_rule_size
+from .elimination import length_of
 from .flows import Flow, over_types, rounded_flow, upper_bound
 from .mechanism import Auction, relative_gap
 from .offers import Offers, rounded_offers
@@ -26,7 +27,7 @@ MAX_VARIABLES, MAX_PAIRS = 200_000, 10**8
 DEFAULT_GAP = mpq(1, 10**9)
 
 # What "cheap" means, in operations on short fractions. It is no time, so results are repeatable.
-_CHEAP_WORK, _CHEAP_VARIABLES, _CHEAP_BITS = 2_000_000, 800, 900
+_CHEAP_WORK, _CHEAP_BITS = 1_500_000, 900
 
 
 class _OutOfTime(Exception):
@@ -106,12 +107,17 @@ class _Search:
             if self._float_rounds(wanted if early else ZERO):
                 return
         short = profile_bits(self.program.market._population) <= _CHEAP_BITS
-        if wanted and short and self.program.variables <= _CHEAP_VARIABLES:
+        if wanted and short:
             with suppress(_TooCostly):
                 self._solve_exactly(_CHEAP_WORK)
                 return
         if wanted:
             self.certify()
+            if self.gap > wanted:
+                self.relaxation.zoom = 512
+                with suppress(SolverError):
+                    self._float_rounds(wanted / 2)
+                self.certify()
         if self.gap > wanted or not wanted:
             self._solve_exactly(math.inf)
 
@@ -170,7 +176,7 @@ class _Search:
 
     def _meter(self, operations: int, typical: mpq) -> None:
         self._check_time()
-        self._work -= operations * (1 + min(typical.denominator.bit_length(), 10**9) / 150) ** 1.3
+        self._work -= operations * (1 + length_of(typical) / 150) ** 1.3
         if self._work < 0:
             raise _TooCostly
 

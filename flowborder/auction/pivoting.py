@@ -6,7 +6,7 @@ from gmpy2 import mpq
 
 from ..border.sweep import Sweep
 from ..model.numbers import ONE, ZERO, total
-from .elimination import Factors, Meter, Sparse
+from .elimination import Factors, Meter, Sparse, length_of
 from .flows import Flow
 from .offers import Offers, envy
 from .program import Program, Row
@@ -57,7 +57,7 @@ class _Vertex:
         right = list(self.bounds)
         for r, mix in reversed(self.updates):
             right[r] = (right[r] - sum(x * right[k] for k, x in mix.items() if k != r)) / mix[r]
-        self.meter(3 * self.factors.size, max(right, key=lambda x: x.denominator))
+        self.meter(3 * self.factors.size, max(right, key=length_of))
         return self.factors.solve(right)
 
     def enter(self, row: Row) -> None:
@@ -100,7 +100,7 @@ def exact_optimum(program: Program, rows: list[Row], meter: Meter) -> tuple[Offe
     while True:
         point = vertex.point()
         offers = Offers.from_variables(program, point)
-        meter(40 * len(point), max(point, key=lambda x: x.denominator))
+        meter(40 * len(point), max(point, key=length_of))
         row = (
             _broken_bound(program, point, offers) or _worst(watched, point) or _cut(program, offers)
         )

@@ -55,7 +55,9 @@ class Program:
         self.owner: list[int] = np.repeat(np.arange(len(population)), np.diff(offsets)).tolist()
         self.counts = [population.counts[i] for i in self.owner]
         self.costs = list(map(mpq, market.costs))
-        self.budgets: list[Any] = [None if budget is None else mpq(budget) for budget in market.budgets]
+        self.budgets: list[Any] = [
+            None if budget is None else mpq(budget) for budget in market.budgets
+        ]
         self.objects = objects(market)
 
     @property

@@ -13,8 +13,7 @@ from ..model.numbers import total
 from .cuts import Chains, parents
 from .program import Program, Row
 
-TOLERANCE = 1e-9
-
+_TOLERANCE = 1e-10
 _LOWER, _BASIC, _UPPER = range(3)
 _STATUSES = np.array([highspy.HighsBasisStatus(k) for k in range(5)], object)
 _PIVOTS_AT_A_TIME = 4000  # Python sees Ctrl-C only between calls to HiGHS
@@ -22,8 +21,8 @@ _OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
-    "primal_feasibility_tolerance": TOLERANCE / 2,
-    "dual_feasibility_tolerance": TOLERANCE / 2,
+    "primal_feasibility_tolerance": _TOLERANCE,
+    "dual_feasibility_tolerance": _TOLERANCE,
     "small_matrix_value": 1e-12,
     "simplex_iteration_limit": _PIVOTS_AT_A_TIME,
     # Devex weights cost nothing to restart, and the model is passed anew each round.
@@ -78,6 +77,8 @@ class Relaxation:
         best = [p * max(row) for p, row in zip(program.masses, program.values, strict=True)]
         self.unit: mpq = max(total(best[own]) for own in program.bidders) or mpq(1)
         self.values = np.array([self._scaled(row) for row in program.values])
+        # A type far above the usual values has its utility and its lies scaled down.
+        self.sizes = np.maximum(1, self.values.max(axis=1) / 16)
         self.costs = self._scaled(program.costs)
         budgets = [program.budgets[i] for i in program.owner]
         self.limited = np.flatnonzero([budget is not None for budget in budgets])
@@ -86,11 +87,18 @@ class Relaxation:
         self.cuts = Pool(
             set=np.zeros((0, program.size), bool), object=np.zeros(0, int), available=np.zeros(0)
         )
+        # HiGHS takes no tolerance below 1e-10, but bounds and costs can be magnified instead.
+        self.zoom = 1.0
         self._columns: Indices | None = None
         self._budget_rows = np.full(len(self.limited), _BASIC)
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
+
+    @property
+    def tolerance(self) -> float:
+        """Twice the solver's, so that a row in the model never counts as violated."""
+        return 2 * _TOLERANCE / self.zoom
 
     def _scaled(self, amounts: Any) -> Floats:
         return np.array([float(min(amount / self.unit, 10**14)) for amount in amounts])
@@ -98,9 +106,8 @@ class Relaxation:
     def solve(self, between: Callable[[], object]) -> Iterate:
         """`between` is called before every batch of pivots, and may raise to stop the work."""
         model, highs, statuses = self._model(), self._highs, highspy.HighsModelStatus
-        # The model is scaled already, unless its values span many orders of magnitude.
-        scaling = 0 if self.values.max() < 1e3 else 2
-        for warm, strategy in (True, scaling), (False, 2 - scaling):
+        # The model is scaled already. Where that fails, HiGHS scales it and starts afresh.
+        for warm, strategy in (True, 0), (False, 2):
             highs.setOptionValue("simplex_scale_strategy", strategy)
             highs.passModel(model)
             if warm and self._columns is not None:
@@ -135,18 +142,24 @@ class Relaxation:
     @property
     def _weight(self) -> float:
         """Brings the objective's coefficients near 1, where the dual tolerance is meant to work."""
-        return self.program.size / len(self.program.bidders)
+        return self.zoom * self.program.size / len(self.program.bidders)
 
     def _model(self) -> Any:
         program, masses, cuts = self.program, self.chains.masses, len(self.cuts)
         inequalities, model = len(self.lies) + len(self.limited), highspy.HighsLp()
         model.num_col_, model.num_row_ = program.variables + cuts, inequalities + cuts
         gains = (masses[:, None] * (self.values - self.costs)).ravel()
-        model.col_cost_ = np.concatenate((-gains, masses, np.zeros(cuts))) * self._weight
+        model.col_cost_ = (
+            np.concatenate((-gains, masses * self.sizes, np.zeros(cuts))) * self._weight
+        )
         model.col_lower_ = np.append(np.zeros(program.variables), np.full(cuts, -np.inf))
         caps = self.chains.caps().repeat(program.items)
-        model.col_upper_ = np.concatenate((caps, np.full(program.size, np.inf), np.ones(cuts)))
-        model.row_lower_ = np.concatenate((np.zeros(len(self.lies)), -self.budgets, np.zeros(cuts)))
+        model.col_upper_ = (
+            np.concatenate((caps, np.full(program.size, np.inf), np.ones(cuts))) * self.zoom
+        )
+        model.row_lower_ = (
+            np.concatenate((np.zeros(len(self.lies)), -self.budgets, np.zeros(cuts))) * self.zoom
+        )
         model.row_upper_ = np.append(np.full(inequalities, np.inf), np.zeros(cuts))
         parts = [[a.ravel() for a in np.broadcast_arrays(*each)] for each in self._entries()]
         rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
@@ -172,10 +185,12 @@ class Relaxation:
         cut, c = np.nonzero(changes)
         shares = changes[cut, c] * self.chains.masses[c] / available[cut]
         grades = np.array(program.objects)[objects[cut]]
+        sizes = self.sizes[self.lies["pair"]]
+        scales = sizes.max(axis=1, keepdims=True)
         return [
-            (lie, utilities + self.lies["pair"], np.array([1.0, -1.0])),
-            (lie, s[:, None] * program.items + items, values[s] - values[t]),
-            (budget, utilities + limited, 1.0),
+            (lie, utilities + self.lies["pair"], sizes / scales * [1, -1]),
+            (lie, s[:, None] * program.items + items, (values[s] - values[t]) / scales),
+            (budget, utilities + limited, self.sizes[limited]),
             (budget, limited * program.items + items, -values[self.limited]),
             (first + cut[:, None], c[:, None] * program.items + grades, shares[:, None]),
             (first + cuts, program.variables + cuts, -1.0),
@@ -201,11 +216,14 @@ class Relaxation:
         rows = np.array([status.value for status in basis.row_status], int)
         lies, self._budget_rows, equations = np.split(rows, ends)
         self._columns, cuts = np.split(columns, [program.variables])
-        self.lies.record(lies, np.array(solution.row_value)[: ends[0]] > TOLERANCE)
+        self.lies.record(lies, np.array(solution.row_value)[: ends[0]] > _TOLERANCE)
         self.cuts.record(np.where(equations == _BASIC, _BASIC, cuts), True)
         flows, limits, _ = np.split(np.maximum(solution.row_dual, 0) / self._weight, ends)
         budget_duals = np.zeros(program.size)
         budget_duals[self.limited] = limits
-        point = np.maximum(solution.col_value, 0)[: program.variables]
+        point = np.maximum(solution.col_value, 0)[: program.variables] / self.zoom
         chances = point[: -program.size].reshape(program.size, program.items)
-        return Iterate(chances, point[-program.size :], self.lies["pair"], flows, budget_duals)
+        utilities, pairs = point[-program.size :] * self.sizes, self.lies["pair"]
+        return Iterate(
+            chances, utilities, pairs, flows / self.sizes[pairs].max(axis=1), budget_duals
+        )

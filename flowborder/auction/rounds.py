@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model.columns import Floats, Indices
 from .cuts import falling
-from .relaxation import TOLERANCE, Iterate, Relaxation
+from .relaxation import Iterate, Relaxation
 
 _CUTS, _OTHER_CUTS, _LIES = 120, 24, 6  # the most that a round adds for an object, or for a type
 _CUT_AGE, _LIE_AGE = 1, 3
@@ -59,7 +59,7 @@ def rounds(relaxation: Relaxation, between: Callable[[], object]) -> Iterator[Ro
                 found += _add_cuts(relaxation, r, falling(chains.keys(own)), own, _OTHER_CUTS)
             added += found
             high += score[order] @ np.diff(chains.available(order), prepend=0)
-            load = max(load, chains.load(own + mix * values[:, grades].sum(axis=1)))
+            load = max(load, chains.load(own + mix * values[:, grades].sum(axis=1).clip(0, 16)))
         yield Round(iterate, float(profit / load), float(high))
         if not added:
             return
@@ -75,29 +75,28 @@ def _blocks(relaxation: Relaxation) -> Iterator[tuple[Indices, slice]]:
 
 def _neighbours(relaxation: Relaxation) -> Indices:
     """Each class with its nearest classes."""
-    values, pairs = relaxation.values, []
+    values, owner, pairs = relaxation.values, relaxation.chains.owner, []
+    if values.shape[1] == 1:
+        # With one item the steps between neighbouring values imply all the other rows.
+        order = np.lexsort((values[:, 0], owner))
+        steps = np.column_stack((order[1:], order[:-1]))[np.diff(owner) == 0]
+        return np.concatenate((steps, steps[:, ::-1]))
     for part, own in _blocks(relaxation):
         distances = ((values[part, None] - values[own]) ** 2).sum(axis=2)
         nearest = np.argsort(distances, axis=1, kind="stable")[:, : 2 * values.shape[1] + 1]
         pairs.append(np.column_stack((part.repeat(nearest.shape[1]), own.start + nearest.ravel())))
-    if values.shape[1] == 1:
-        # With one item the steps between neighbouring values imply all the other rows.
-        order = np.lexsort((values[:, 0], relaxation.chains.owner))
-        steps = np.column_stack((order[1:], order[:-1]))
-        steps = steps[np.diff(relaxation.chains.owner) == 0]
-        pairs = [steps, steps[:, ::-1]]
     found = np.concatenate(pairs)
     return np.asarray(found[found[:, 0] != found[:, 1]])
 
 
 def _violated_lies(relaxation: Relaxation, iterate: Iterate) -> tuple[Indices, float]:
     """Each class's steepest lies, and how much of a strictly truthful auction would cure all."""
-    values, utilities = relaxation.values, iterate.utilities
+    values, sizes, utilities = relaxation.values, relaxation.sizes, iterate.utilities
     payments = (values * iterate.chances).sum(axis=1) - utilities
     pairs, mix = [], 0.0
     for part, own in _blocks(relaxation):
         gains = values[part] @ iterate.chances[own].T - payments[own] - utilities[part, None]
-        t, s = np.nonzero(gains > TOLERANCE * np.maximum(1, values[part].sum(1, keepdims=True)))
+        t, s = np.nonzero(gains > relaxation.tolerance * np.maximum(sizes[part, None], sizes[own]))
         slopes = gains[t, s] / (((values[part[t]] - values[own][s]) ** 2).sum(axis=1) + 1e-100)
         order = np.lexsort((-slopes, t))
         order = order[np.arange(len(t)) - np.searchsorted(t, t) < _LIES]
@@ -127,7 +126,7 @@ def _add_cuts(relaxation: Relaxation, r: int, order: Indices, chances: Floats, m
         return [row.tobytes() for row in np.packbits(sets, axis=1)]
 
     pool = relaxation.cuts
-    sets, available = relaxation.chains.violated(order, chances, most, TOLERANCE * 0.6)
+    sets, available = relaxation.chains.violated(order, chances, most, relaxation.tolerance)
     known = set(codes(pool["set"][pool["object"] == r]))
     new = [k for k, code in enumerate(codes(sets)) if code not in known]
     pool.add(len(new), set=sets[new], object=np.full(len(new), r), available=available[new])

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from .. import __version__
 from ..model.errors import (
     FalseProofError,
     FlowborderError,
@@ -32,9 +33,7 @@ for command in commands.COMMANDS:
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(f"flowborder {version('flowborder')}")
+        print(f"flowborder {__version__}")
         raise typer.Exit
 
 

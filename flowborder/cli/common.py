@@ -11,6 +11,7 @@ from ..model.paths import check_writable, file_name
 from ..model.text import plain
 
 YES, NO, BAD_INPUT, NO_ANSWER = range(4)
+STATUSES = {True: YES, False: NO, None: NO_ANSWER}
 
 File = Annotated[
     str, typer.Argument(metavar="FILE", help="A CSV, TSV, xlsx or JSON file. - is standard input.")
@@ -26,7 +27,10 @@ TableOutput = Annotated[
     typer.Option("--table", metavar="PATH", help="Save the whole table, as .csv or .tex."),
 ]
 Tolerance = Annotated[
-    str, typer.Option(metavar="E", help="Let a load up to 1 + E pass, such as 1e-9. 0 is exact.")
+    str, typer.Option(metavar="E", help="Let a load up to 1 + E pass, and a rule miss by E.")
+]
+Method = Annotated[
+    str, typer.Option(metavar="NAME", help="The rule: tournament, hierarchies or ironings.")
 ]
 Normalize = Annotated[
     bool, typer.Option("--normalize", help="Rescale each bidder's probabilities to sum to 1.")

@@ -18,7 +18,7 @@ from ..model.numbers import fraction, nearest_float
 from ..model.text import exact_text, figure, plain, plural
 from .table import Cell, Table
 
-TEXT_ROWS, HTML_ROWS, SHOWN_COLUMNS, CELL_WIDTH = 80, 20, 16, 60
+TEXT_ROWS, HTML_ROWS, SHOWN_COLUMNS, CELL_WIDTH = 80, 20, 16, 80
 
 _LATEX = str.maketrans(
     {

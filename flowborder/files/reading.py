@@ -62,11 +62,11 @@ def read(
     if kind not in (None, "form", "market"):
         raise InputError(f"kind must be 'form' or 'market', not {quote(kind)}")
     if hasattr(source, "iloc") and hasattr(source, "columns"):
-        return _read(source, "the DataFrame", kind, normalize, encoding, sheet)
-    return _read(read_bytes(source), file_name(source), kind, normalize, encoding, sheet)
+        return read_data(source, "the DataFrame", kind, normalize, encoding, sheet)
+    return read_data(read_bytes(source), file_name(source), kind, normalize, encoding, sheet)
 
 
-def _read(
+def read_data(
     data: Any, name: str, kind: str | None, normalize: bool, encoding: str | None, sheet: str | None
 ) -> Form | Market:
     try:

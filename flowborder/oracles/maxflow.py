@@ -48,6 +48,7 @@ class FlowResult:
     types: tuple[tuple[int, int], ...]
     solver: str
     profiles: int
+    form: Form = field(repr=False)
     items: tuple["FlowResult", ...] = field(repr=False)
     _network: _Network = field(repr=False, compare=False)
     _flows: Any = field(repr=False, compare=False)
@@ -127,7 +128,7 @@ def flow(form: Form) -> FlowResult:
     worst = max(results, key=lambda result: (result.violation, not result.feasible))
     if not isinstance(form, MultiItemForm):
         return worst
-    return replace(worst, items=tuple(results))
+    return replace(worst, form=form, items=tuple(results))
 
 
 def _solve(form: ReducedForm, profiles: Profiles) -> FlowResult:
@@ -143,6 +144,7 @@ def _solve(form: ReducedForm, profiles: Profiles) -> FlowResult:
         types=tuple(violated),
         solver="networkx" if big else "ortools",
         profiles=network.source - types,
+        form=form,
         items=(),
         _network=network,
         _flows=flows,

@@ -1,0 +1,7 @@
+"""Random instances, the paper's results as claims about them, and campaigns to test them."""
+
+from .claims import CLAIMS
+from .generators import FORM_KINDS, MARKET_KINDS, random_form, random_market
+from .testing import NotApplicable
+
+__all__ = ["CLAIMS", "FORM_KINDS", "MARKET_KINDS", "NotApplicable", "random_form", "random_market"]

@@ -1,0 +1,27 @@
+"""A conjecture named on the command line."""
+
+import os
+import sys
+from typing import Any
+
+from ..model.errors import InputError
+from ..model.paths import file_name, read_bytes
+from ..model.text import quote
+
+
+def load_claim(text: str) -> Any:
+    """A claim's name as it is, or the function that FILE.py:FUNCTION names."""
+    path, _, name = text.rpartition(":")
+    if not path:
+        return text
+    source = read_bytes(path)
+    # No module is registered, so workers are sent the function itself and need not have the file.
+    scope: dict[str, Any] = {"__name__": "flowborder_conjecture", "__file__": path}
+    sys.path.append(os.path.dirname(os.path.abspath(path)))
+    try:
+        exec(compile(source, path, "exec"), scope)
+    except Exception as error:
+        raise InputError(f"{file_name(path)}: {type(error).__name__}: {error}") from None
+    if not callable(scope.get(name)):
+        raise InputError(f"{file_name(path)} has no function {quote(name)}")
+    return scope[name]

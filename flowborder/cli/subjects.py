@@ -1,0 +1,38 @@
+"""What `flowborder plot` draws for a file."""
+
+from typing import Any
+
+import flowborder as fb
+
+from ..files.certificates import open_certificate
+from ..files.reading import read_data
+from ..model.paths import file_name, read_bytes
+from ..model.progress import ProgressCallback
+from ..model.text import quote
+from ..rules.methods import builder
+from ..verifier import FORMAT
+
+_KINDS = "chain", "hierarchies", "ironings", "flow"
+
+
+def subject_of_plot(
+    path: str,
+    kind: str | None,
+    tolerance: str,
+    progress: ProgressCallback,
+    reading: tuple[bool, str | None, str | None],
+) -> Any:
+    """A certificate is drawn as it is, unless `kind` asks for another view of its form."""
+    if kind not in (None, *_KINDS):
+        raise fb.InputError(f"--kind must be one of {', '.join(_KINDS)}, not {quote(kind)}")
+    data, name = read_bytes(path), file_name(path)
+    if kind is None and f'"{FORMAT}"'.encode() in data and data.lstrip().startswith(b"{"):
+        return open_certificate(data, name)
+    problem = read_data(data, name, "form" if kind else None, *reading)
+    if isinstance(problem, fb.Market):
+        return fb.optimal_auction(problem, progress=progress)
+    if kind in (None, "chain"):
+        return fb.check(problem, tolerance=tolerance)
+    if kind == "flow":
+        return fb.oracles.flow(problem)
+    return builder(kind)(problem, tolerance=tolerance, progress=progress)

@@ -1,0 +1,89 @@
+"""Pictures of checks, lotteries, auctions and flow networks. They need matplotlib."""
+
+import io
+import os
+from importlib.util import find_spec
+from typing import Any
+
+from ...auction.mechanism import Auction
+from ...border.check import CheckResult, check
+from ...model.errors import InputError
+from ...model.forms import MultiItemForm, ReducedForm
+from ...model.paths import PathLike, check_writable, file_name, write_atomically
+from ...model.text import quote
+from ...oracles import FlowResult
+from ...rules.rule import Rule
+from .bands import draw_bands
+from .canvas import Canvas, chosen
+from .chain import draw_chain
+from .network import draw_network
+from .surfaces import draw_auction
+
+
+def image_format(path: PathLike) -> str:
+    """Refuses what cannot be drawn or written, before any work is done."""
+    check_writable(path)
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix not in (".png", ".svg", ".pdf"):
+        raise InputError(f"a picture's name must end in .png, .svg or .pdf, not {file_name(path)}")
+    _require_matplotlib()
+    return suffix[1:]
+
+
+def _require_matplotlib() -> None:
+    if find_spec("matplotlib") is None:
+        raise InputError("plots need matplotlib: pip install 'flowborder[plot]'")
+
+
+def plot(
+    subject: Any,
+    path: PathLike | None = None,
+    *,
+    ax: Any = None,
+    item: int | str | None = None,
+    bidder: int | str | None = None,
+) -> Any:
+    """Draw a form or its check (Theorem 1), a lottery, an auction or a result of `oracles.flow`.
+
+    It draws on `ax` if given, saves to `path` if given, and returns the axes. `item` picks one of
+    several items. A two-item auction shows one `bidder` on three axes. Given only one, it shows the
+    payment there, or the chance of `item`.
+
+    >>> import flowborder as fb
+    >>> fb.plot(fb.read("data/timber_win_rates.csv"), "timber.png").get_title()
+    'Feasible: the load is exactly 1'
+    """
+    _require_matplotlib()
+    kind, canvas = (
+        None if path is None else image_format(path),
+        Canvas(ax, for_file=path is not None),
+    )
+    if isinstance(subject, Rule) and subject.method == "tournament":
+        subject = subject.reduced_form()
+    if isinstance(subject, ReducedForm | MultiItemForm):
+        subject = check(subject)
+    if isinstance(subject, Auction):
+        axes = draw_auction(canvas, subject, bidder, item)
+    elif isinstance(subject, CheckResult):
+        worst = subject.witness.item if subject.witness else None
+        axes = draw_chain(canvas, *_one_item(subject, subject.form, item, worst or 0))
+    elif isinstance(subject, Rule):
+        axes = draw_bands(canvas, *_one_item(subject, subject.form, item, 0))
+    elif isinstance(subject, FlowResult):
+        worst = max(range(len(subject.items)), key=lambda k: subject.items[k].violation, default=0)
+        axes = draw_network(canvas, *_one_item(subject, subject.form, item, worst))
+    else:
+        raise InputError(f"a plot is of a form, check, rule, auction or flow, not {quote(subject)}")
+    if path is not None:
+        image = io.BytesIO()
+        canvas.figure.savefig(image, format=kind, dpi=150)
+        write_atomically(path, image.getvalue())
+    return axes
+
+
+def _one_item(subject: Any, form: Any, item: Any, default: int) -> tuple[Any, str]:
+    """The part of `subject` to draw, and the start of its title."""
+    index = default if item is None else chosen(form._items, item, "item")
+    if not isinstance(form, MultiItemForm):
+        return subject, ""
+    return subject.items[index], f"Item {quote(form.items[index], 24)}. "

@@ -1,0 +1,54 @@
+"""Axes to draw on, and the colours and text rules that all pictures share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...model.errors import InputError
+from ...model.population import is_integer
+from ...model.text import plain, quote
+
+BLUE, ORANGE, RED, GREEN, GREY = "#0072b2", "#e69f00", "#d0341a", "#009e73", "#8a8a8a"
+
+# Every text that holds a user's words is drawn with these, so that $x_1$ stays as typed.
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+
+class Canvas:
+    """The caller's axes, or else a new figure. pyplot never sees one that is made for a file."""
+
+    def __init__(self, given: Any, for_file: bool) -> None:
+        self.given = [] if given is None else list(np.ravel(given))
+        self._for_file = for_file
+        if not all(hasattr(each, "set_xlabel") for each in self.given):
+            raise InputError(f"ax must be matplotlib axes, not {quote(given)}")
+        self.figure: Any = self.given[0].figure.figure if self.given else None
+
+    def axes(self, width: float, height: float, number: int = 1) -> list[Any]:
+        if self.given:
+            if len(self.given) != number:
+                raise InputError(f"this picture needs {number} axes, not {len(self.given)}")
+            return self.given
+        if self._for_file:
+            from matplotlib.figure import Figure
+
+            self.figure = Figure((width, height), layout="constrained")
+        else:
+            from matplotlib import pyplot
+
+            self.figure = pyplot.figure(figsize=(width, height), layout="constrained")
+        return list(self.figure.subplots(1, number, squeeze=False)[0])
+
+
+def caption(*names: str, width: int = 22) -> str:
+    return ": ".join(plain(n if len(n) <= width else n[: width - 3] + "...") for n in names)
+
+
+def chosen(names: Sequence[str], given: object, noun: str) -> int:
+    """Resolve a name or an index."""
+    if isinstance(given, str) and given in names:
+        return names.index(given)
+    if is_integer(given) and 0 <= given < len(names):
+        return int(given)
+    raise InputError(f"there is no {noun} {quote(given)}, only {', '.join(map(quote, names[:8]))}")

@@ -1,0 +1,175 @@
+"""The named claims, and a researcher's own conjecture as one more."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from ..border.check import check
+from ..model.errors import InputError
+from ..model.markets import Market
+from ..model.text import quote
+from . import auction_claims as auctions
+from . import feasibility_claims as forms
+from . import rule_claims as rules
+from .generators import FEASIBLE_KINDS, FORM_KINDS, MARKET_KINDS, random_form, random_market
+from .testing import Claim, Family, expect, suppose, verdict
+
+_feasible_form = partial(random_form, feasible=True)
+
+
+def _one_item(kinds: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(kind for kind in kinds if kind != "items")
+
+
+_FORMS = Family("forms", FORM_KINDS, random_form)
+_FEASIBLE = Family("feasible-forms", FEASIBLE_KINDS, _feasible_form)
+_MARKETS = Family("markets", MARKET_KINDS, random_market)
+CONJECTURE_FAMILIES = {
+    "forms": _FORMS._replace(name="one-item forms", kinds=_one_item(FORM_KINDS)),
+    "feasible-forms": _FEASIBLE._replace(
+        name="feasible one-item forms", kinds=_one_item(FEASIBLE_KINDS)
+    ),
+    "markets": _MARKETS,
+}
+
+_TRUE_CLAIMS = (
+    Claim(
+        "theorem-1",
+        "The shaded chain gives the flow's verdict and violation.",
+        _FORMS,
+        forms.theorem_one,
+    ),
+    Claim(
+        "exhaustive",
+        "The chain reaches the largest violation and load of all sets.",
+        _FORMS,
+        forms.every_inequality,
+    ),
+    Claim(
+        "proposition-1",
+        "One threshold on any valid shading suffices.",
+        _FORMS,
+        forms.proposition_one,
+    ),
+    Claim(
+        "symmetric",
+        "For identical bidders, one threshold on the allocations suffices.",
+        Family("symmetric", ("symmetric",), random_form),
+        forms.symmetric,
+    ),
+    Claim(
+        "observation-3",
+        "Several items are feasible exactly when each one is.",
+        Family("items", ("items",), random_form),
+        forms.observation_three,
+    ),
+    Claim(
+        "example-2",
+        "Two inequalities suffice for two equally likely types.",
+        Family("two types", ("high-types", "all-types"), forms.two_type_form),
+        forms.example_two,
+    ),
+    Claim(
+        "tournament", "A small tournament induces every feasible form.", _FEASIBLE, rules.tournament
+    ),
+    Claim(
+        "theorem-5",
+        "c + 1 hierarchies induce a feasible symmetric form of c types.",
+        Family("feasible symmetric", ("symmetric",), _feasible_form),
+        rules.strict_hierarchies,
+    ),
+    Claim(
+        "theorem-6",
+        "N + 1 strict hierarchies induce every feasible form.",
+        _FEASIBLE,
+        rules.strict_hierarchies,
+    ),
+    Claim(
+        "lemma-2",
+        "A corner's hierarchy is its shaded order.",
+        Family("corners", ("corner",), random_form),
+        rules.lemma_two,
+    ),
+    Claim(
+        "theorem-2",
+        "Ironings of one order induce every feasible form.",
+        _FEASIBLE,
+        rules.theorem_two,
+    ),
+    Claim(
+        "proposition-2",
+        "The shaded order is not always such an order.",
+        Family("proposition 2", ("small", "tiny"), rules.draw_proposition_two),
+        rules.proposition_two,
+    ),
+    Claim(
+        "theorem-3",
+        "The optimal auction earns what the ex-post LP does.",
+        _MARKETS,
+        auctions.theorem_three,
+    ),
+    Claim(
+        "myerson",
+        "With one item it earns exactly what Myerson's formula gives.",
+        Family("one-item markets", ("one-item",), random_market),
+        auctions.myerson,
+    ),
+    Claim(
+        "proposition-4",
+        "Its prices are ex-post IR, and average to the interim payments.",
+        _MARKETS,
+        auctions.proposition_four,
+    ),
+)
+_FALSE_CLAIM = Claim(
+    "unshaded-threshold",
+    "One threshold on unshaded allocations suffices. This is false, and is not run by default.",
+    CONJECTURE_FAMILIES["forms"],
+    forms.unshaded_threshold,
+)
+BY_NAME = {claim.name: claim for claim in (*_TRUE_CLAIMS, _FALSE_CLAIM)}
+
+CLAIMS = {name: claim.statement for name, claim in BY_NAME.items()}
+
+
+def _test_conjecture(function: Callable[[Any], object], only_feasible: bool, problem: Any) -> str:
+    feasible = isinstance(problem, Market) or check(problem).feasible
+    suppose(feasible or not only_feasible)
+    answer = function(problem)
+    expect(answer is None or answer, "the conjecture is false here")
+    return "market" if isinstance(problem, Market) else verdict(feasible)
+
+
+def resolve(claims: Any, problems: str) -> list[Claim]:
+    """Claims from None, a name, a function, or a list of names and functions."""
+    if not isinstance(problems, str) or problems not in CONJECTURE_FAMILIES:
+        raise InputError(
+            f"problems must be one of {', '.join(CONJECTURE_FAMILIES)}, not {quote(problems)}"
+        )
+    if claims is None:
+        return list(_TRUE_CLAIMS)
+    resolved: dict[str, Claim] = {}
+    for each in dict.fromkeys(claims if isinstance(claims, list | tuple) else [claims]):
+        if callable(each):
+            name = getattr(each, "__name__", "conjecture").strip("<>")
+            test = partial(_test_conjecture, each, problems == "feasible-forms")
+            claim = Claim(name, _source(each), CONJECTURE_FAMILIES[problems], test)
+        elif each in BY_NAME:
+            claim = BY_NAME[each]
+        else:
+            raise InputError(f"there is no claim {quote(each)}. The claims: {', '.join(BY_NAME)}")
+        if resolved.setdefault(claim.name, claim) is not claim:
+            raise InputError(f"two claims are called {quote(claim.name)}")
+    if not resolved:
+        raise InputError("there are no claims to test")
+    return list(resolved.values())
+
+
+def _source(function: Any) -> str:
+    """A conjecture's statement is its code, so that a changed one cannot resume an old campaign."""
+    import inspect
+
+    try:
+        return inspect.getsource(function)
+    except (OSError, TypeError):
+        return ""

@@ -1,0 +1,214 @@
+"""`crosscheck`: one problem, by the primary path and by every oracle that fits."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from .. import oracles
+from ..auction.mechanism import Auction
+from ..auction.optimal import optimal_auction
+from ..border.check import CheckResult, check
+from ..display.report import Report
+from ..display.table import Table
+from ..files.certificates import verify
+from ..model.errors import LimitError, SolverError
+from ..model.forms import Form, item_forms
+from ..model.markets import Market
+from ..model.progress import Progress, ProgressCallback
+from ..model.text import exact_text, plural
+from ..rules.methods import BUILDERS
+from .auction_claims import near_enough
+from .testing import NotApplicable, verdict
+
+_MOST_TYPES = {"tournament": 100_000, "hierarchies": 200, "ironings": 200}
+_MOST_PLAYED_PROFILES = 2_000
+
+Findings = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Opinion:
+    """What one method says. `agrees` is None if it was skipped or gave no answer: see `note`."""
+
+    name: str
+    seconds: float
+    agrees: bool | None = None
+    feasible: bool | None = None
+    violation: Fraction | None = None
+    profit: Fraction | float | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Crosscheck(Report):
+    """`results` starts with the primary path's, and the others are compared with it."""
+
+    results: tuple[Opinion, ...]
+
+    @property
+    def agree(self) -> bool | None:
+        """False on any disagreement. None if no oracle gave an answer."""
+        if any(each.agrees is False for each in self.results):
+            return False
+        return any(each.agrees for each in self.results[1:]) or None
+
+    @property
+    def skipped(self) -> tuple[str, ...]:
+        """The methods that were too large, or gave no answer."""
+        return tuple(each.name for each in self.results if each.agrees is None)
+
+    def __bool__(self) -> bool:
+        return bool(self.agree)
+
+    def to_dict(self) -> dict[str, Any]:
+        results = [
+            {k: exact_text(v) if isinstance(v, Fraction) else v for k, v in vars(each).items()}
+            for each in self.results
+        ]
+        return {"agree": self.agree, "skipped": list(self.skipped), "results": results}
+
+    def _sentences(self) -> list[str]:
+        differing = ", ".join(each.name for each in self.results if each.agrees is False)
+        answered = len(self.results) - len(self.skipped)
+        heading = {
+            True: f"All agree: {plural(answered, 'method')} gave an answer.",
+            False: f"Disagreement: {differing} against the primary path.",
+            None: "No answer: no oracle can take this problem.",
+        }[self.agree]
+        return [heading] + [
+            f"No answer from {each.name}: {each.note}."
+            for each in self.results
+            if each.agrees is None
+        ]
+
+    def _table(self) -> Table:
+        market, rows = self.results[0].profit is not None, []
+        for each in self.results:
+            said = None if each.feasible is None else verdict(each.feasible)
+            figures = (each.profit,) if market else (said, each.violation)
+            note = "skipped" if each.agrees is None else each.note
+            rows.append((each.name, *figures, each.agrees, f"{each.seconds:.3f}", note))
+        titles = ("profit",) if market else ("verdict", "violation")
+        return Table(("method", *titles, "agrees", "seconds", "note"), len(rows), lambda: rows)
+
+
+def crosscheck(problem: Form | Market, *, progress: ProgressCallback | None = None) -> Crosscheck:
+    """Compare the primary path (Theorems 1 and 3) with every oracle that fits `problem`.
+
+    Violations must be equal exactly. A feasible form's three rules are tested too.
+
+    >>> import flowborder as fb
+    >>> report = fb.crosscheck(fb.read("data/example_three.csv"))
+    >>> report.agree, [str(each.violation) for each in report.results]
+    (True, ['1/64', '1/64', '1/64', 'None'])
+    """
+    start = time.perf_counter()
+    methods: dict[str, Callable[[], Findings]]
+    if isinstance(problem, Market):
+        auction = optimal_auction(problem, progress=progress)
+        first: Findings = {"name": "primary", "profit": auction.profit}
+        tests = {"expost": _expost_auction, "myerson": _myerson, "verifier": _verifier}
+        methods = {name: partial(test, auction) for name, test in tests.items()}
+    else:
+        result = check(problem)
+        low, high = result.violation_bounds
+        first = {
+            "name": "primary",
+            "feasible": result.feasible,
+            "violation": low if low == high else None,
+        }
+        oracle_tests = {"flow": _flow, "exhaustive": _exhaustive, "expost": _expost}
+        methods = {name: partial(test, result) for name, test in oracle_tests.items()}
+        if result.feasible:
+            built: dict[str, Any] = {}
+            methods |= {name: partial(_rule, problem, name, built) for name in BUILDERS}
+            methods["order"] = partial(_order, problem, built)
+    opinions = [Opinion(seconds=time.perf_counter() - start, agrees=True, **first)]
+    for name, method in methods.items():
+        if progress:
+            progress(Progress(f"Asking {name}", len(opinions) - 1, len(methods)))
+        start = time.perf_counter()
+        try:
+            findings = method()
+        except (LimitError, SolverError, NotApplicable) as reason:
+            findings = {"note": str(reason)}
+        opinions.append(Opinion(name, time.perf_counter() - start, **findings))
+    return Crosscheck(tuple(opinions))
+
+
+def _exactly(result: CheckResult, other: Any, note: str) -> Findings:
+    agrees = (result.feasible, result.violation) == (other.feasible, other.violation)
+    return {
+        "agrees": agrees,
+        "feasible": other.feasible,
+        "violation": other.violation,
+        "note": note,
+    }
+
+
+def _flow(result: CheckResult) -> Findings:
+    flow = oracles.flow(result.form)
+    return _exactly(result, flow, f"{plural(flow.profiles, 'profile')}, on {flow.solver}")
+
+
+def _exhaustive(result: CheckResult) -> Findings:
+    plain = oracles.exhaustive(result.form)
+    findings = _exactly(result, plain, plural(plain.sets, "set"))
+    return findings | {"agrees": findings["agrees"] and plain.load == result.load}
+
+
+def _expost(result: CheckResult) -> Findings:
+    lp = oracles.expost(result.form)
+    if lp.feasible is None:
+        raise SolverError(lp.reason)
+    return {"agrees": lp.feasible == result.feasible, "feasible": lp.feasible}
+
+
+def _rule(form: Form, method: str, built: dict[str, Any]) -> Findings:
+    if form._population.size > _MOST_TYPES[method]:
+        raise NotApplicable(f"a cross-check builds it for up to {_MOST_TYPES[method]:,} types")
+    built[method] = rule = BUILDERS[method](form)
+    agrees, note = verify(rule).valid, "verified"
+    profiles = oracles.profiles.Profiles(form._population, "").size
+    if profiles and profiles * form._population.copies <= 4 * _MOST_PLAYED_PROFILES:
+        played = oracles.play_out(rule, form)
+        agrees, note = agrees and played.valid and not played.miss, "verified, and played out"
+    return {
+        "agrees": agrees,
+        "feasible": agrees or None,
+        "note": note if agrees else "misses the form",
+    }
+
+
+def _order(form: Form, built: dict[str, Any]) -> Findings:
+    if "ironings" not in built:
+        raise NotApplicable("there is no order to test")
+    rules = getattr(built["ironings"], "items", [built["ironings"]])
+    accepted = all(
+        oracles.order(f, rule.order) for f, rule in zip(item_forms(form), rules, strict=True)
+    )
+    return {"agrees": accepted, "feasible": accepted or None}
+
+
+def _expost_auction(auction: Auction) -> Findings:
+    profit = oracles.expost_auction(auction.market).profit
+    return {
+        "agrees": near_enough(auction.market, auction, profit),
+        "profit": profit,
+        "note": "in floats",
+    }
+
+
+def _myerson(auction: Auction) -> Findings:
+    if len(auction.market.items) > 1 or set(auction.market.budgets) != {None}:
+        raise NotApplicable("it is for one item and no budgets")
+    profit = oracles.myerson(auction.market)
+    return {"agrees": auction.profit <= profit <= auction.upper_bound, "profit": profit}
+
+
+def _verifier(auction: Auction) -> Findings:
+    outcome = verify(auction)
+    return {"agrees": outcome.valid, "note": "" if outcome.valid else outcome.message}
