@@ -144,7 +144,7 @@ def validate(
             metavar="NAME", help="A claim, or FILE.py:FUNCTION. May be repeated. Default: all."
         ),
     ] = None,
-    instances: Annotated[int, typer.Option(metavar="N", help="Instances for each claim.")] = 200,
+    instances: Annotated[int, typer.Option(metavar="N", help="Instances for each claim.")] = 500,
     seed: Annotated[int, typer.Option(metavar="S", help="Fixes every instance.")] = 0,
     workers: Annotated[int, typer.Option(metavar="K", help="Local processes.")] = 1,
     scheduler: Annotated[

@@ -11,7 +11,7 @@ from ..model.numbers import nearest_float
 from .glop import Program
 from .profiles import Profiles, entries, within_bounds
 
-MAX_PROFILES, MAX_VARIABLES = 50_000, 200_000
+MAX_PROFILES, MAX_VARIABLES = 20_000, 50_000
 MARGIN = 1e-7
 
 

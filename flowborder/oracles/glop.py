@@ -12,8 +12,8 @@ TIME_LIMIT = 300
 
 # GLOP can give up on a solvable program, and often succeeds with other settings.
 _SETTINGS = (
-    "use_dual_simplex: true",
     "",
+    "use_dual_simplex: true",
     "use_preprocessing: false",
     "use_preprocessing: false use_scaling: false",
 )

@@ -196,7 +196,7 @@ def _by_networkx(network: _Network) -> tuple[Any, list[int]]:
         ((*arc, capacity) for arc, capacity in zip(arcs, network.capacities, strict=True)),
         weight="capacity",
     )
-    method = "boykov_kolmogorov" if len(arcs) < 1000 else "preflow_push"
+    method = "edmonds_karp" if len(arcs) < 300 else "preflow_push"
     residual = getattr(networkx.flow, method)(graph, network.source, sink)
     flows = [residual[u][v]["flow"] if residual.has_edge(u, v) else 0 for u, v in arcs]
     sink_side, frontier = {sink}, [sink]

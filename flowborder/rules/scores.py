@@ -71,7 +71,7 @@ def _newton(block: Block, arithmetic: Arithmetic, scores: Array, slack: mpq) -> 
     point, radius = examine(scores), arithmetic.number(1)
     record, idle = (point.worst, point.error), 0
     for _ in range(_MOST_STEPS):
-        if not point.worst or idle > _PATIENCE:
+        if not point.worst or idle > _PATIENCE + (0 if arithmetic.native else 2 * len(scores)):
             break
         system = point.jacobian.copy()
         np.fill_diagonal(system, system.diagonal() * (1 + noise) + point.worst / radius)
@@ -81,11 +81,22 @@ def _newton(block: Block, arithmetic: Arithmetic, scores: Array, slack: mpq) -> 
         if trial.error <= point.error * 1.001:
             point, radius = trial, min(2 * radius, 2**20)
         else:
-            radius = min(radius, abs(step).max()) / 4
+            # Shorter steps alone could creep up to a steeper cell for ever, and never enter it.
+            if (share := _past_first_kink(point.scores, step, noise)) < 1:
+                point = examine(point.scores + share * step)
+            radius = min(radius, abs(step - step.mean()).max() * 4) / 4
         idle += 1
         if point.worst < 0.9 * record[0] or point.error < 0.9 * record[1]:
             record, idle = (min(point.worst, record[0]), min(point.error, record[1])), 0
     return point.scores
+
+
+def _past_first_kink(scores: Array, step: Array, margin: Any) -> Any:
+    """The share of `step` after which two events have just changed places."""
+    events = Events.of(scores)
+    closing = np.diff(step[events.movers])
+    gaps = margin - np.diff(events.positions)
+    return min(gaps[closing > gaps] / closing[closing > gaps], default=1)
 
 
 def _solve(system: Array, right: Array, arithmetic: Arithmetic) -> Array:

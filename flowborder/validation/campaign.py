@@ -27,7 +27,7 @@ _SECONDS_BETWEEN_SAVES = 1
 def validate(
     claims: Any = None,
     *,
-    instances: int = 200,
+    instances: int = 500,
     seed: int = 0,
     problems: str = "forms",
     workers: int = 1,
@@ -121,7 +121,9 @@ def _findings(claim: Claim, tally: Tally, seed: int, folder: Path | None) -> Cla
             save(problem, path)
         outcome = claim.outcome(problem)
         reason = outcome.text if outcome.status == "failed" else "it failed once, but not again"
-        found.append(Counterexample(claim.name, index, kind, reason, problem, str(path) if path else None))
+        found.append(
+            Counterexample(claim.name, index, kind, reason, problem, str(path) if path else None)
+        )
     held, skipped, failed = (tally.statuses[status] for status in ("held", "skipped", "failed"))
     kinds, verdicts = (dict(sorted(counts.items())) for counts in (tally.kinds, tally.verdicts))
     return ClaimResult(claim.name, held, skipped, failed, kinds, verdicts, tuple(found))

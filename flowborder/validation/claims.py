@@ -25,7 +25,7 @@ _FORMS = Family("forms", FORM_KINDS, random_form)
 _FEASIBLE = Family("feasible-forms", FEASIBLE_KINDS, _feasible_form)
 _MARKETS = Family("markets", MARKET_KINDS, random_market)
 CONJECTURE_FAMILIES = {
-    "forms": _FORMS._replace(name="one-item forms", kinds=_one_item(FORM_KINDS)),
+    "forms": Family("one-item forms", (*_one_item(FORM_KINDS), "hair-outside"), random_form),
     "feasible-forms": _FEASIBLE._replace(
         name="feasible one-item forms", kinds=_one_item(FEASIBLE_KINDS)
     ),

@@ -19,12 +19,13 @@ from ..model.forms import Form, item_forms
 from ..model.markets import Market
 from ..model.progress import Progress, ProgressCallback
 from ..model.text import exact_text, plural
+from ..oracles.profiles import Profiles
 from ..rules.methods import BUILDERS
 from .auction_claims import near_enough
 from .testing import NotApplicable, verdict
 
 _MOST_TYPES = {"tournament": 100_000, "hierarchies": 200, "ironings": 200}
-_MOST_PLAYED_PROFILES = 2_000
+_MOST_PLAYED_ENTRIES, _MOST_LP_VARIABLES = 8_000, 50_000
 
 Findings = dict[str, Any]
 
@@ -172,8 +173,8 @@ def _rule(form: Form, method: str, built: dict[str, Any]) -> Findings:
         raise NotApplicable(f"a cross-check builds it for up to {_MOST_TYPES[method]:,} types")
     built[method] = rule = BUILDERS[method](form)
     agrees, note = verify(rule).valid, "verified"
-    profiles = oracles.profiles.Profiles(form._population, "").size
-    if profiles and profiles * form._population.copies <= 4 * _MOST_PLAYED_PROFILES:
+    profiles = Profiles(form._population, "").size
+    if profiles and profiles * form._population.copies <= _MOST_PLAYED_ENTRIES:
         played = oracles.play_out(rule, form)
         agrees, note = agrees and played.valid and not played.miss, "verified, and played out"
     return {
@@ -194,7 +195,11 @@ def _order(form: Form, built: dict[str, Any]) -> Findings:
 
 
 def _expost_auction(auction: Auction) -> Findings:
-    profit = oracles.expost_auction(auction.market).profit
+    market = auction.market
+    Profiles(market._population, "the ex-post LP in a cross-check").require(
+        10_000, _MOST_LP_VARIABLES, len(market.items)
+    )
+    profit = oracles.expost_auction(market).profit
     return {
         "agrees": near_enough(auction.market, auction, profit),
         "profit": profit,

@@ -22,7 +22,7 @@ class Counterexample:
     path: str | None
 
     def _lines(self) -> list[str]:
-        saved = f" Saved as {self.path}." if self.path else ""
+        saved = f" It is in {self.path}." if self.path else ""
         lines = [f"{self.claim} fails on instance {self.index:,}: {self.reason}.{saved}"]
         noun = "values" if hasattr(self.problem, "values") else "allocations"
         rows = zip(

@@ -131,7 +131,8 @@ def _bidders(rng: Random, kind: str, max_bidders: int, max_types: int) -> tuple[
     counts = counts or [1] * several
     rows = []
     for _ in counts:
-        size = 1 if kind == "single-type" else rng.randint(1, max_types)
+        fewest = min(max_types, 1 + (kind == "hair-outside"))
+        size = 1 if kind == "single-type" else rng.randint(fewest, max_types)
         weights = [mpq(rng.randint(1, 2 if kind == "ties" else 9)) for _ in range(size)]
         for t in range(1, size):
             if kind == "rare" and rng.random() < 0.5:
@@ -152,7 +153,7 @@ def _allocations(
     shape = kind
     if kind not in _SHAPES:
         shapes = list(_SHAPES)
-        shape = rng.choice(shapes[:4] if feasible else shapes + shapes[4:])
+        shape = rng.choice(shapes[:4] if feasible else [*shapes, "hair-outside", "hair-outside"])
     table = _SHAPES[shape](rng, _Rules(rng, probabilities, counts, ties=kind == "ties"))
     if kind == "impossible" and not feasible and rng.random() < 0.2:
         return [[x or mpq(1, 2) for x in row] for row in table]
@@ -221,12 +222,28 @@ def _face(rng: Random, rules: _Rules) -> Matrix:
     )
 
 
-def _hair(side: int) -> Callable[[Random, _Rules], Matrix]:
-    def shape(rng: Random, rules: _Rules) -> Matrix:
-        boundary = rng.choice([_corner, _face])(rng, rules)
-        return _scaled(boundary, 1 + mpq(side, 10 ** rng.choice([4, 9, 16, 30])))
+def _hair(rng: Random) -> mpq:
+    return mpq(1, 10 ** rng.choice([4, 9, 16, 30]))
 
-    return shape
+
+def _hair_inside(rng: Random, rules: _Rules) -> Matrix:
+    return _scaled(rng.choice([_corner, _face])(rng, rules), 1 - _hair(rng))
+
+
+def _hair_outside(rng: Random, rules: _Rules) -> Matrix:
+    if rng.random() < 0.3:
+        return _scaled(rng.choice([_corner, _face])(rng, rules), 1 + _hair(rng))
+    # A type takes a hair from the next in a priority rule. That breaks one inequality alone.
+    priority = rules.shuffled(rules.groups)
+    table = rules.mixture([priority])
+    winners = [group for group in priority if table[group[0][0]][group[0][1]]]
+    pair = winners[rng.randrange(max(1, len(winners) - 1)) :][:2]
+    sizes = [sum(rules.counts[i] * rules.probabilities[i][t] for i, t in group) for group in pair]
+    moved = _hair(rng) * min(s * table[g[0][0]][g[0][1]] for s, g in zip(sizes, pair, strict=True))
+    for group, size, sign in zip(pair, sizes, (1, -1), strict=False):
+        for i, t in group:
+            table[i][t] += sign * moved / size
+    return table
 
 
 def _arbitrary(rng: Random, rules: _Rules) -> Matrix:
@@ -241,7 +258,7 @@ _SHAPES: dict[str, Callable[[Random, _Rules], Matrix]] = {
     "interior": _interior,
     "face": _face,
     "corner": _corner,
-    "hair-inside": _hair(-1),
-    "hair-outside": _hair(1),
+    "hair-inside": _hair_inside,
+    "hair-outside": _hair_outside,
     "arbitrary": _arbitrary,
 }

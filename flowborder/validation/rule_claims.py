@@ -136,6 +136,6 @@ def proposition_two(form: ReducedForm) -> str:
     high, low = shaded_form(form, 0)[1][0], shaded_form(form, 1)[0][1]
     expect(high > low, "some shading ranks the first bidder's L higher")
     for order in permutations([(0, 0), (0, 1), (1, 0), (1, 1), None]):
-        if order.index((1, 0)) < order.index((0, 1)) and order.index((1, 0)) < order.index((1, 1)):
+        if set([member for member in order if member][:2]) == {(0, 0), (1, 0)}:
             expect(not oracles.order(form, order).feasible, "a shaded order induces the form")
     return theorem_two(form)

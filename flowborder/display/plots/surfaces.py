@@ -15,7 +15,10 @@ def draw_auction(canvas: Canvas, auction: Auction, bidder: Any, item: Any) -> An
     i = 0 if bidder is None else chosen(market.bidders, bidder, "bidder")
     tables = market.values, auction.allocations, auction.payments
     values, chances, payments = (np.array(table[i], float) for table in tables)
-    who, names = f"Bidder {caption(market.bidders[i])}", [caption(name) for name in market.items]
+    who, names = (
+        f"Bidder {caption(market.bidders[i])}",
+        ["item " * n.isdecimal() + caption(n) for n in market.items],
+    )
     if len(names) == 1:
         return _one_item(canvas, values[:, 0], chances[:, 0], payments, who)
     if len(names) > 2:
