@@ -98,8 +98,8 @@ def market_from_distributions(
     >>> for rounding in "down", "up":  # the continuous optimum is 5/12
     ...     market = fb.market_from_distributions([[uniform()]], [2], rounding=rounding)
     ...     print(float(fb.optimal_auction(market).revenue))
-    0.38
-    0.455
+    0.415
+    0.49
     """
     offsets = {"down": 0, "middle": mpq(1, 2), "up": 1}
     if not isinstance(rounding, str) or rounding not in offsets:

@@ -31,8 +31,8 @@ class _Vertex:
         self.tie_breaks = [mpq(rng.randint(1, 2**20)) for _ in self.duals]
 
     def _take(self, rows: list[Row]) -> None:
-        self.rows = rows
-        self.terms, self.bounds = map(list, zip(*map(self.program.row, rows), strict=True))
+        self.rows, written = rows, list(map(self.program.row, rows))
+        self.terms, self.bounds = [terms for terms, _ in written], [bound for _, bound in written]
         self._factor()
 
     def _factor(self) -> None:

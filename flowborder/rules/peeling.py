@@ -111,6 +111,9 @@ def _peel(job: Job, classes: list[TypeClass], arithmetic: Arithmetic) -> Lottery
             rows.append(ranks.copy())
             clock.append(remaining)
     weights = [before - after for before, after in zip(clock, [*clock[1:], ZERO], strict=True)]
+    # Rounding can drop a class below the seller a moment before its bidder's weaker ones.
+    lift = np.array([each.bidder * (len(classes) + 1) for each in classes], np.int64)
+    rows = [(np.maximum.accumulate(row + lift) - lift).astype(np.int32) for row in rows]
     table = _type_ranks(population, classes, np.array(rows))
     return Lottery._from_ranks(population, "hierarchies", weights, table)
 

@@ -28,6 +28,11 @@ def every_inequality(form: Form) -> str:
     expect(result.feasible == plain.feasible, f"the check alone says {verdict(result.feasible)}")
     expect((result.violation, result.load) == (plain.violation, plain.load), "the figures differ")
     expect(verify(result).valid, "the verifier rejects the certificate")
+    # A verdict shows a fault of the float pass only rarely. Its bounds show one at once.
+    enclosures = [each.enclosure for each in result._verdicts if each.enclosure]
+    if len(enclosures) == len(result._verdicts):
+        low, high = map(max, zip(*enclosures, strict=True))
+        expect(low <= plain.load <= high, "the float pass's bounds miss the load")
     return verdict(plain.feasible)
 
 

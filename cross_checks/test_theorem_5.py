@@ -1,0 +1,5 @@
+"""Theorem 5: symmetric hierarchies."""
+
+from cross_checks.claims import claim_test
+
+test_on_every_profile = claim_test("theorem-5")
