@@ -35,7 +35,7 @@ class Arithmetic(NamedTuple):
         return nearest_float(mpq(value)) if self.native else mpfr(value, self.bits)
 
     def array(self, values: Iterable[Any]) -> Array:
-        return np.array([self.number(x) for x in values], float if self.native else object)
+        return np.fromiter(map(self.number, values), float if self.native else object)
 
     def any_copy(self, mass: Array, below: Array, counts: Array) -> tuple[Array, Array]:
         """The chance that some copy is in `mass`, given that none is above it, and 1 less that."""

@@ -81,7 +81,7 @@ class _Walker:
         inside = np.add.reduceat(self.masses[order], starts).tolist()
         by_group = np.zeros(len(starts), object)
         walked = self._walk(ends.tolist(), bidders.tolist(), inside)
-        by_group[: len(walked)] = walked
+        by_group[: len(walked)] = np.fromiter(walked, object, len(walked))
         chances = np.empty(len(order), object)
         chances[order] = np.repeat(by_group, np.diff(starts, append=len(order)))
         return chances

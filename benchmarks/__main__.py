@@ -1,0 +1,23 @@
+"""`python -m benchmarks [check] [oracles] [rules] [auctions] [peers]`. With no name, all run."""
+
+import os
+import platform
+import sys
+from pathlib import Path
+
+from . import auctions, check, oracles, peers, rules
+from .measuring import Report, sort_seconds
+
+PARTS = {"check": check, "oracles": oracles, "rules": rules, "auctions": auctions, "peers": peers}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"no benchmark {', '.join(unknown)}. Choose from {', '.join(PARTS)}")
+    report = Report(Path("build"))
+    report.say(
+        f"Python {platform.python_version()} on {os.cpu_count()} cores. "
+        f"One sort takes {sort_seconds() * 1000:.0f} ms."
+    )
+    for name in sys.argv[1:] or PARTS:
+        PARTS[name].run(report)
+    report.save()
