@@ -19,7 +19,7 @@ from .mechanism import Auction, relative_gap
 from .offers import Offers, rounded_offers
 from .pivoting import exact_optimum
 from .program import Program
-from .relaxation import Relaxation
+from .relaxation import Relaxation, borrowed_threads
 from .rounds import Round, rounds
 
 MAX_VARIABLES, MAX_PAIRS = 200_000, 10**8
@@ -76,7 +76,8 @@ def optimal_auction(
     require_rule_size(population)
     search, stopped = _Search(market, time.monotonic() + seconds, progress), None
     try:
-        search.run(wanted, early=gap is not None)
+        with borrowed_threads():
+            search.run(wanted, early=gap is not None)
     except (_OutOfTime, KeyboardInterrupt) as stop:
         stopped = "time limit" if isinstance(stop, _OutOfTime) else "interrupt"
         search.certify()

@@ -1,6 +1,7 @@
 """Some of the LP's rows, in floats, solved by HiGHS from the last basis."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import highspy
@@ -38,6 +39,17 @@ class Iterate(NamedTuple):
     lies: Indices
     flows: Floats
     budget_duals: Floats
+
+
+@contextmanager
+def borrowed_threads() -> Iterator[None]:
+    """HiGHS fixes its number of threads at its first run. The caller's own LP must stay free to."""
+    started = highspy.Highs.getThreadSchedulerNumThreads()
+    try:
+        yield
+    finally:
+        if not started:
+            highspy.Highs.resetThreadScheduler(True)
 
 
 class Pool:

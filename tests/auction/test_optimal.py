@@ -1,6 +1,7 @@
 import pickle
 from fractions import Fraction
 
+import highspy
 import numpy as np
 import pytest
 from hypothesis import given
@@ -172,3 +173,14 @@ def test_refusals():
         fb.optimal_auction(grid(1, 1, 2), method="vickrey")
     with pytest.raises(fb.InputError, match="gap must not be negative"):
         fb.optimal_auction(grid(1, 1, 2), gap=-1)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_the_callers_own_highs_may_choose_its_threads(threads):
+    market, own = fb.Market([[1]], [[1]]), highspy.Highs()
+    own.setOptionValue("threads", threads)
+    own.addVar(0, 1)
+    highspy.Highs.resetThreadScheduler(True)
+    for _ in range(2):
+        assert fb.optimal_auction(market).revenue == 1
+        assert own.run() == highspy.HighsStatus.kOk
