@@ -16,7 +16,7 @@ from ..model.text import quote
 from . import workers as pool
 from .claims import resolve
 from .findings import Campaign, ClaimResult, Counterexample
-from .shrinking import shrink
+from .shrinking import shrink, size_of
 from .tallies import Journal, State, Tally, run_batch
 from .testing import Claim
 
@@ -124,6 +124,7 @@ def _findings(claim: Claim, tally: Tally, seed: int, folder: Path | None) -> Cla
         found.append(
             Counterexample(claim.name, index, kind, reason, problem, str(path) if path else None)
         )
+    found.sort(key=lambda each: size_of(each.problem))
     held, skipped, failed = (tally.statuses[status] for status in ("held", "skipped", "failed"))
     kinds, verdicts = (dict(sorted(counts.items())) for counts in (tally.kinds, tally.verdicts))
     return ClaimResult(claim.name, held, skipped, failed, kinds, verdicts, tuple(found))

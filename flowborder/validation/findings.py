@@ -67,7 +67,7 @@ class Campaign(Report):
 
     @property
     def counterexamples(self) -> tuple[Counterexample, ...]:
-        """The first three of each claim that failed."""
+        """The first three of each claim that failed, the smallest first."""
         return tuple(each for claim in self.claims for each in claim.counterexamples)
 
     def __bool__(self) -> bool:

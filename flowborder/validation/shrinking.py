@@ -25,7 +25,7 @@ def shrink(claim: Claim, problem: Any) -> Any:
     cause, trials = claim.outcome(problem).cause, 0
     while cause:
         for simpler in _neighbours(problem):
-            if _size(simpler) < _size(problem):
+            if size_of(simpler) < size_of(problem):
                 if (trials := trials + 1) > _MOST_TRIALS:
                     return problem
                 if claim.outcome(simpler).cause == cause:
@@ -42,7 +42,7 @@ def _bidders(problem: Any) -> list[_Bidder]:
     return [_Bidder(k, list(p), list(map(list, cells)), b) for k, p, cells, b in rows]
 
 
-def _size(problem: Any) -> tuple[int, ...]:
+def size_of(problem: Any) -> tuple[int, ...]:
     bidders = _bidders(problem)
     numbers = [x for b in bidders for row in (b.weights, *b.cells) for x in row]
     options = sum(b.budget is not None for b in bidders) + any(getattr(problem, "costs", ()))
