@@ -1,7 +1,7 @@
 """Certificates of the kind "rule": the reduced form is recomputed from the rule alone.
 
 A rule that passes gives the item to at most one bidder on every profile, by its very shape. So
-this proves feasibility with no appeal to Border's theorem.
+this proof of feasibility rests on no theorem.
 """
 
 from fractions import Fraction
