@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from ..model.columns import as_list, is_list
+from ..model.columns import as_list, frame_columns, is_list
 from ..model.errors import InputError, LimitError
 from ..model.markets import Market
 from ..model.numbers import Number, exact, non_negative
@@ -64,8 +64,9 @@ def market_from_samples(
     (('10', '20'), (Fraction(3, 4), Fraction(1, 4)))
     """
     unit = None if step is None else non_negative(step, "the step")
-    joint = []
-    for i, row in enumerate(as_list(samples, "the samples")):
+    joint, samples = [], as_list(samples, "the samples")
+    options = {"items": frame_columns(samples), **options}
+    for i, row in enumerate(samples):
         seen: Counter[tuple[mpq, ...]] = Counter()
         for k, sample in enumerate(as_list(row, f"samples[{i}]")):
             where = f"bidder {i}, sample {k}: the value"
@@ -86,8 +87,9 @@ def market_from_distributions(
 ) -> Market:
     """A market for Theorem 3 on a grid, from independent `distributions[bidder][item]`.
 
-    Each is like SciPy's frozen ones, with `cdf` and `ppf`. Its range is cut into `points` equal
-    cells. An unbounded range ends where a mass of `tail` is left, which joins the last cell.
+    Each is like SciPy's frozen ones, with `cdf`, and `ppf` or `icdf`. Its range is cut into
+    `points` equal cells. An unbounded range ends where a mass of `tail` is left, which joins the
+    last cell.
 
     A cell's values move to its edge or its "middle", as `rounding` says. With one item, "down"
     understates the optimal revenue and "up" overstates it, by at most a cell's width, apart from
@@ -119,13 +121,14 @@ def market_from_distributions(
 
 
 def _grid(distribution: Any, where: str, points: int, offset: Any, tail: float) -> dict[mpq, mpq]:
-    if not (hasattr(distribution, "cdf") and hasattr(distribution, "ppf")):
-        raise InputError(f"{where}: {quote(distribution)} has no cdf and ppf")
-    if hasattr(distribution, "pmf"):
+    quantile = getattr(distribution, "ppf", None) or getattr(distribution, "icdf", None)
+    if quantile is None or not hasattr(distribution, "cdf"):
+        raise InputError(f"{where}: {quote(distribution)} needs a cdf, and a ppf or icdf")
+    if hasattr(distribution, "pmf") and distribution.pmf(quantile(0.5)) > 0:
         raise InputError(f"{where} is discrete. Give its values to market_from_items")
-    start, end = float(distribution.ppf(0)), float(distribution.ppf(1))
+    start, end = float(quantile(0)), float(quantile(1))
     if np.isinf(end):
-        end = float(f"{distribution.ppf(1 - tail):.3g}")
+        end = float(f"{quantile(1 - tail):.3g}")
     if not 0 <= start < end:
         raise InputError(f"{where} ranges from {start} to {end}, but values must not be negative")
     low, width = exact(start), (exact(end) - exact(start)) / points
@@ -136,6 +139,11 @@ def _grid(distribution: Any, where: str, points: int, offset: Any, tail: float) 
 
 
 def _marginal(given: Any, where: str, normalize: bool) -> dict[mpq, mpq]:
+    if type(getattr(given, "index", None)).__name__ == "RangeIndex":
+        raise InputError(
+            f"{where}: a Series with no index may hold values or probabilities. "
+            "Pass list(series) for values, or index the probabilities by value"
+        )
     uniform = not hasattr(given, "items")
     pairs = [(value, 1) for value in as_list(given, where)] if uniform else given.items()
     weights: dict[mpq, mpq] = {}

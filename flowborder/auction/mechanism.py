@@ -261,12 +261,6 @@ class Auction(Frozen, Report):
 
         def rows() -> Iterator[tuple[Cell, ...]]:
             for (i, t), row, q in zip(population.pairs, self._chances, self._payments, strict=True):
-                yield (
-                    population.names[i],
-                    population.label(i, t),
-                    population.probabilities[i][t],
-                    *row,
-                    q,
-                )
+                yield *population.cells(i, t), *row, q
 
-        return Table(("bidder", "type", "probability", *titles, "payment"), population.size, rows)
+        return Table((*population.titles, *titles, "payment"), population.size, rows)

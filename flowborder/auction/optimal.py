@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from ..model.errors import LimitError, SolverError
 from ..model.markets import Market, require_market
 from ..model.numbers import ZERO, Number, nearest_float, non_negative
-from ..model.progress import Progress, ProgressCallback
+from ..model.progress import Progress, ProgressCallback, reporter
 from ..model.text import decimal_text
 from ..rules.methods import builder
 from ..rules.whole import profile_bits, require_rule_size
@@ -89,7 +89,7 @@ class _Search:
     """Holds the best exact bounds so far, and the float rounds that may improve on them."""
 
     def __init__(self, market: Market, deadline: float, progress: ProgressCallback | None) -> None:
-        self.deadline, self.progress, self.program = deadline, progress, Program(market)
+        self.deadline, self.progress, self.program = deadline, reporter(progress), Program(market)
         self.relaxation = Relaxation(self.program)
         self.offers = Offers.from_variables(self.program, [ZERO] * self.program.variables)
         self.flow, self.low = Flow({}, {}), ZERO
@@ -135,9 +135,11 @@ class _Search:
                 self._highest, low = latest, latest.low
             if latest.high <= high + 1e-12:
                 self._lowest, high = latest, latest.high
-            ready = bool(enough) and high - low <= enough * high
+            ready = bool(enough) and high - low <= nearest_float(enough) * high
             ends = (decimal_text(mpq(max(x, 0)) * self.relaxation.unit, 10) for x in (low, high))
-            self._report("Round {}: from about {} to about {}".format(number, *ends), number)
+            self.progress(
+                Progress("Round {}: from about {} to about {}".format(number, *ends), number)
+            )
         return False
 
     def certify(self) -> None:
@@ -157,7 +159,7 @@ class _Search:
 
     def _solve_exactly(self, work: float) -> None:
         self._work = work
-        self._report("Solving exactly", 0)
+        self.progress(Progress("Solving exactly"))
         offers, flow = exact_optimum(self.program, self.relaxation.tight_rows(), self._meter)
         self._keep_offers(offers)
         self._keep_flow(flow)
@@ -184,7 +186,3 @@ class _Search:
     def _check_time(self) -> None:
         if time.monotonic() >= self.deadline:
             raise _OutOfTime
-
-    def _report(self, message: str, done: int) -> None:
-        if self.progress:
-            self.progress(Progress(message, done))

@@ -48,6 +48,8 @@ class ContinuousResult(Report):
         low, high = self.load_bounds
         bracket = f"{decimal_text(low, 9, 'down')} to {decimal_text(high, 9, 'up')}"
         lines = [f"{word}{allowing}: the load is from {bracket}, by {self.steps:,} steps."]
+        if self.feasible is False and low <= 1 + self.tolerance:
+            lines.append("Some allocation is negative.")
         return lines + ["A larger tolerance, or more steps, may decide."] * (self.feasible is None)
 
     def _table(self) -> Table:

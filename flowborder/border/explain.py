@@ -99,15 +99,11 @@ def _witness_table(result: "CheckResult", witness: Witness) -> Table:
 
     def rows() -> Iterator[tuple[Cell, ...]]:
         for i, t in witness.types:
-            chance, allocation = (
-                population.probabilities[i][t],
-                column.at(population.offsets[i] + t),
-            )
-            count = population.counts[i]
-            name, label = population.names[i], population.label(i, t)
-            yield name, count, label, chance, allocation, count * chance * allocation
+            allocation = column.at(population.offsets[i] + t)
+            promised = population.counts[i] * population.probabilities[i][t] * allocation
+            yield *population.cells(i, t), allocation, promised
 
-    columns = "bidder", "count", "type", "probability", "allocation", "promised"
+    columns = *population.titles, "allocation", "promised"
     return Table(columns, len(witness.types), rows)
 
 
@@ -124,8 +120,7 @@ def chain_table(result: "CheckResult") -> Table:
             allocations = population.split(verdict.form._columns[0].exact)
 
             def start(i: int, t: int, item: str = item) -> tuple[Cell, ...]:
-                names = population.names[i], population.label(i, t)
-                return *((item,) if named else ()), *names, population.probabilities[i][t]
+                return *((item,) if named else ()), *population.cells(i, t)
 
             for point in points(verdict.sweep):
                 last = point.last
@@ -136,6 +131,6 @@ def chain_table(result: "CheckResult") -> Table:
                     if allocation <= 0 or not population.probabilities[i][t]:
                         yield *start(i, t), allocation, None, None, None, ""
 
-    columns = "bidder", "type", "probability", "allocation", "shaded", "promised", "available"
+    columns = *population.titles, "allocation", "shaded", "promised", "available"
     size = population.size * len(result._verdicts)
     return Table((*(("item",) if named else ()), *columns, "status"), size, rows)

@@ -1,7 +1,9 @@
 """Both sides of Border's inequality at chosen prefixes of a chain, exactly or as intervals."""
 
+import threading
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from gmpy2 import mpq
 
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
     from flint import arb
 
 _SMALLEST_EXPONENT = -(2**16)
+_PRECISION_LOCK = threading.RLock()
 
 
 class Prefixes:
@@ -85,10 +88,13 @@ class Prefixes:
             yield absent
 
 
-def working_precision(bits: int) -> Any:
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    """FLINT has one precision for the whole process, so threads must take turns."""
     from flint import ctx
 
-    return ctx.workprec(bits)
+    with _PRECISION_LOCK, ctx.workprec(bits):
+        yield
 
 
 def interval(value: mpq) -> "arb":

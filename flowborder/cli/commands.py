@@ -67,6 +67,8 @@ def implement(
         with progress_display() as progress:
             rule = build(form, tolerance=tolerance, progress=progress)
     except fb.InfeasibleError as error:
+        for path in filter(None, (output, table)):
+            note(f"note: there is no rule, so nothing was written to {path}")
         finish(error.result, as_json, NO)
     write_outputs(rule, output, table)
     finish(rule, as_json, YES)

@@ -16,6 +16,7 @@ from ..model.numbers import exact
 from ..model.text import quote
 
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽]|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|kr\.?|zł)"
+_POINT_CURRENCIES = {"$", "US$", "£", "¥"}  # written with a decimal point
 _PRICE = re.compile(rf"([+-]?)\s*(?:({_CURRENCY})\s*(.+)|(.+?)\s*({_CURRENCY}))")
 _GROUPED = re.compile(
     r"([+-]?[1-9]\d{0,2}([,.' ’])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?(\s*%)?", re.ASCII
@@ -43,7 +44,7 @@ class NumberReader:
     def plain_floats(self, cells: Sequence[Any]) -> Any:
         """The column as an array, if floats lose nothing of it. This is only a shortcut."""
         try:
-            if all(type(cell) is float for cell in cells):
+            if all(isinstance(cell, float) for cell in cells):
                 floats = cells
             elif self._semicolons or self._has_commas or not _PLAIN.fullmatch("\n".join(cells)):
                 return None
@@ -57,8 +58,8 @@ class NumberReader:
         array = np.array(floats)
         return array if np.isfinite(array).all() else None
 
-    def read(self, cell: Any, money: bool) -> mpq:
-        """`money` marks the columns that may hold currencies and thousands."""
+    def read(self, cell: Any, role: str) -> mpq:
+        """Probabilities and allocations hold no currencies or thousands. Other roles may."""
         if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
             raise InputError(f"the cell holds the date {cell}. {DATE_ADVICE}")
         if not isinstance(cell, str) or len(cell) > MAX_DIGITS:
@@ -66,24 +67,26 @@ class NumberReader:
         text = _narrow(cell)
         if not text:
             raise InputError("the cell is empty")
+        money, wary = role not in ("probability", "allocation"), self._semicolons or role == "count"
         if money and (price := _price(text)):
-            text = price[0]
+            text, wary = price[0], wary or price[1] not in _POINT_CURRENCIES
+            text = "0" if text == "-" else text  # the accounting format's zero
         if not _GROUPED.fullmatch(text) and _DATE.fullmatch(text):
             raise InputError(f"{quote(cell)} looks like a date. {DATE_ADVICE}")
-        standard = self._standard(text, cell, money)
+        standard = self._standard(text, cell, money, wary)
         try:
             return exact(standard)
         except InputError as error:
             raise InputError(str(error).replace(quote(standard), quote(cell))) from None
 
-    def _standard(self, text: str, cell: str, money: bool) -> str:
-        """`text` with a decimal point and no grouping."""
+    def _standard(self, text: str, cell: str, money: bool, wary: bool) -> str:
+        """`text` with a decimal point and no grouping. If `wary`, 1.200 needs other evidence."""
         grouped = _GROUPED.fullmatch(text)
         if not grouped:
             return text.replace(",", ".")
         whole, mark, _, places, percent = grouped.groups()
         if _decimal_mark(text) == "?":
-            if self._marks == {mark} or (mark == "." and self._point_by_default(money)):
+            if self._marks == {mark} or (mark == "." and not self._marks and not (money and wary)):
                 return text.replace(",", ".")
             if not money or len(self._marks) != 1:
                 raise InputError(
@@ -91,9 +94,6 @@ class NumberReader:
                     f"Write {whole.replace(mark, '')} or {whole}0"
                 )
         return f"{whole.replace(mark, '')}.{places or ''}{percent or ''}"
-
-    def _point_by_default(self, money: bool) -> bool:
-        return not self._marks and not (money and self._semicolons)
 
     @cached_property
     def _has_commas(self) -> bool:
@@ -106,7 +106,7 @@ class NumberReader:
         for cell in {c for column in self._columns for c in column if isinstance(c, str)}:
             text, currency = _price(_narrow(cell)) or (_narrow(cell), "")
             mark = _decimal_mark(text)
-            if mark == "?" and "," in text and currency in {"$", "US$", "£", "¥"}:
+            if mark == "?" and "," in text and currency in _POINT_CURRENCIES:
                 mark = "."
             marks.add(mark)
         return marks - {"", "?"}

@@ -8,7 +8,7 @@ from ..model.forms import Form, MultiItemForm, ReducedForm
 from ..model.markets import Market
 from ..model.problem import Problem
 from ..model.text import exact_text, quote
-from .header import ROLES, fold
+from .header import PERCENT, ROLES, fold, warn_if_telling
 
 _TOP_KEYS = {key: key for key in ("bidders", "items", "exclusive", "costs", "budgets")}
 _BIDDER_KEYS = {
@@ -46,12 +46,14 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _fields(value: Any, known: dict[str, str], where: str) -> dict[str, Any]:
-    """An object's entries by role. An unknown key is a note, unless it looks like a slip."""
+    """An object's entries by role. An unknown key is ignored, unless it looks like a slip."""
     if not isinstance(value, dict):
         raise InputError(f"{where} must be a JSON object, not {quote(value)}")
     keys: dict[str, str] = {}
     for key in value:
         if role := known.get(fold(key)):
+            if PERCENT.search(key):
+                raise InputError(f"the key {quote(key)} says percent. Put % in its entries instead")
             if keys.setdefault(role, key) != key:
                 raise InputError(f"{where} has both {quote(keys[role])} and {quote(key)}")
             continue
@@ -61,6 +63,7 @@ def _fields(value: Any, known: dict[str, str], where: str) -> dict[str, Any]:
             raise InputError(f"{where} has the unknown key {quote(key)}. Is it {quote(close[0])}?")
         if ROLES.get(fold(key)) in ("count", "budget", "cost", "exclusive"):
             raise InputError(f"the key {quote(key)} does not belong in {where}")
+        warn_if_telling(key, "key", ("count", "budget", "cost", "exclusive"))
     return {role: value[key] for role, key in keys.items() if value[key] is not None}
 
 

@@ -2,25 +2,27 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+import warnings
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from ..model.errors import InputError
+from ..model.errors import InputError, InputWarning
 from ..model.text import quote
 
 # The first name of each role outranks its synonyms, which may then be extra columns.
 SYNONYMS = {
     "bidder": "bidder, bidders, bidder name, bidder id, agent, buyer, player, participant, name",
     "type": "type, types, type name, type label, bidder type, label, signal",
-    "count": "count, counts, copies, bidder count, number of bidders",
+    "count": "count, counts, copies, bidder count, number of bidders, number of copies, "
+    "num bidders, n bidders, no of bidders, num copies, n copies, multiplicity",
     "probability": "probability, probabilities, prob, probs, pr, p, type probability, type prob, "
     "mass, share, frequency, weight",
     "allocation": "allocation, allocations, alloc, interim allocation, allocation probability, "
     "win probability, win probabilities, win prob, win rate, win rates, win chance, winrate, "
     "winning probability, probability of winning, chance of winning, pi, π, x, q",
     "value": "value, values, valuation, valuations, val, v, willingness to pay, wtp",
-    "budget": "budget, budgets",
-    "cost": "cost, costs",
+    "budget": "budget, budgets, budget cap",
+    "cost": "cost, costs, seller cost, seller s cost",
     "exclusive": "exclusive",
 }
 ROLES = {name: role for role, names in SYNONYMS.items() for name in names.split(", ")}
@@ -37,11 +39,20 @@ _ITEM = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _UNIT = re.compile(
-    r"(?:[\s_,]*[(\[](?:in )?({0})[)\]]|[\s_,]+(?:in )?({0})|(%))$".format(
-        "%|percent|pct|[$€£¥]|usd|eur|gbp|dollars|euros"
-    ),
+    r"[\s_,]*[(\[](?:in )?(?:(?:{0})(?: of [^)\]]*)?|{1})[)\]]$|[\s_,]+(?:in )?(?:{0}|{1})$|%$"
+    r"|^(?:{0})[\s_]+".format("%|per ?cent(?:age)?|pct", "[$€£¥]|usd|eur|gbp|dollars|euros"),
     re.IGNORECASE,
 )
+PERCENT = re.compile(r"%|per ?cent|pct", re.IGNORECASE)
+# An ignored title with one of these words, or a misspelling of one, may have been meant to count.
+_TELLING_WORDS = {
+    "count": "count n copies bidders",
+    "budget": "budget",
+    "cost": "cost costs",
+    "exclusive": "exclusive",
+    "value": "value values valuation",
+    "allocation": "allocation allocations alloc",
+}
 
 
 class Field(NamedTuple):
@@ -72,10 +83,9 @@ def recognise(row: Sequence[object]) -> list[Field]:
         if not isinstance(cell, str) or len(cell) > 200:
             continue
         title = name = tidy(cell)
-        unit = _UNIT.search(title)
-        if unit:
-            name = title[: unit.start()]
-        percent = unit is not None and unit[unit.lastindex or 0].lower() in {"%", "percent", "pct"}
+        if unit := _UNIT.search(title):
+            name = _UNIT.sub("", title, 1)
+        percent = bool(unit and PERCENT.search(unit[0])) or title.startswith("%")
         words = fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
         if role := ROLES.get(fold(name)) or ROLES.get(words):
             fields.append(Field(position, title, role, None, percent))
@@ -99,7 +109,8 @@ def missing(fields: Sequence[Field]) -> list[str]:
 def select(fields: Sequence[Field], role: str) -> list[Field]:
     """The column of a role, or its columns for several items."""
     found = [field for field in fields if field.role == role]
-    found = [field for field in found if fold(field.title).startswith(role)] or found
+    proper = {field.item for field in found if fold(field.title).startswith(role)}
+    found = [f for f in found if fold(f.title).startswith(role) or not proper & {f.item, None}]
     seen: dict[str | None, Field] = {}
     for field in found:
         other = seen.get(field.item) or (seen.get(None) if field.item else found[0])
@@ -110,3 +121,15 @@ def select(fields: Sequence[Field], role: str) -> list[Field]:
             )
         seen[field.item] = field
     return found
+
+
+def warn_if_telling(title: str, noun: str, roles: Collection[str]) -> None:
+    """Say that a column or key was ignored, if its name suggests one of `roles`."""
+    from difflib import get_close_matches
+
+    for word in fold(title[:200]).split():
+        for role in roles:
+            if get_close_matches(word, _TELLING_WORDS.get(role, "").split(), 1, 0.8):
+                message = f"the {noun} {quote(title)} was ignored. If it gives a {role}, rename it"
+                warnings.warn(message, InputWarning, stacklevel=6)
+                return

@@ -12,7 +12,9 @@ from . import documents, grids
 from .decoding import decode
 from .tables import read_table
 
-_JSON = re.compile(r'\s*(?:\{\s*(?:["\'}/]|$)|\[\s*(?:[\[\]{"\d]|$)|(?://|/\*|```).*\s*\{)')
+_JSON = re.compile(
+    r'\s*(?:\{\s*(?:["\'}/]|$)|\[\s*(?:[\[\]{"]|[\d.]+\s*,|$)|(?://|/\*|```).*\s*\{)'
+)
 
 
 @overload
@@ -73,16 +75,15 @@ def read_data(
         if not isinstance(data, bytes):
             problem = read_table(grids.from_frame(data), kind, normalize)
         elif data.startswith(b"PK\x03\x04"):
-            grid = grids.from_workbook(data, sheet)
+            from .workbooks import from_workbook
+
+            grid = from_workbook(data, sheet)
             name += f", sheet {quote(grid.sheet)}"
             problem = read_table(grid, kind, normalize)
         elif data.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError("it is an old or encrypted Excel file. Save it as xlsx or CSV")
         elif _JSON.match(text := decode(data, name, encoding), 0, 4096):
-            document = documents.parse(text)
-            if isinstance(document, dict) and "format" in document and "problem" in document:
-                document = document["problem"]
-            problem = documents.read_problem(document, kind, normalize)
+            problem = _from_json(documents.parse(text), kind, normalize)
         else:
             problem = read_table(grids.from_text(text), kind, normalize)
         if kind == "market":
@@ -92,3 +93,11 @@ def read_data(
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     return problem
+
+
+def _from_json(document: Any, kind: str | None, normalize: bool) -> Form | Market:
+    if isinstance(document, list) and all(isinstance(each, dict) for each in document):
+        return read_table(grids.from_records(document), kind, normalize)
+    if isinstance(document, dict) and "format" in document and "problem" in document:
+        document = document["problem"]
+    return documents.read_problem(document, kind, normalize)

@@ -1,8 +1,8 @@
 """A reduced form or a market from a table with one row for each bidder and type."""
 
+import re
 import warnings
 from collections.abc import Iterator, Sequence
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -14,19 +14,20 @@ from ..model.limits import MAX_TYPES
 from ..model.markets import Market
 from ..model.numbers import exact, total
 from ..model.population import read_count
-from ..model.text import plural, quote
+from ..model.text import quote
 from . import header
 from .cells import DATE_ADVICE, NumberReader
-from .grids import FORMULA_ERROR, HEADER_SEARCH_ROWS, Grid, Row
+from .grids import FORMULA_ERROR, Grid, Percentage, Row
 from .header import Field, fold, tidy
+from .rows import data_rows, find_header, is_blank
 
-_TOTALS = {"total", "totals", "sum", "subtotal", "grand total"}
+_TOTAL = re.compile(r"(?:.* )?(?:totals?|sum|subtotal|summe|gesamt)|total .*|all|overall")
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _DATE_SERIALS = 36_526, 55_153  # the years 2000 to 2050, as a spreadsheet numbers days
 
 
 def read_table(grid: Grid, kind: str | None, normalize: bool) -> Form | Market:
-    fields, titles = _find_header(grid.rows)
+    fields, titles = find_header(grid.rows)
     roles = {field.role for field in fields}
     is_market = "allocation" not in roles or (kind == "market" and "value" in roles)
     if kind is None and {"allocation", "value"} <= roles:
@@ -34,33 +35,18 @@ def read_table(grid: Grid, kind: str | None, normalize: bool) -> Form | Market:
         warnings.warn(message, InputWarning, stacklevel=4)
     wanted = ["bidder", "type", "count", "probability"]
     wanted += ["value", "budget", "cost", "exclusive"] if is_market else ["allocation"]
-    table = _Table(grid, titles, {role: header.select(fields, role) for role in wanted})
+    chosen = {role: header.select(fields, role) for role in wanted}
+    # Beside a plain `value` column, another such title is no further item.
+    open_roles = [role for role, group in chosen.items() if all(field.item for field in group)]
+    recognised = {field.position for field in fields}
+    for title in (str(title) for k, title in enumerate(titles) if k not in recognised):
+        header.warn_if_telling(title, "column", open_roles)
+    table = _Table(grid, titles, chosen)
     return table.market(normalize) if is_market else table.form(normalize)
 
 
-def _find_header(rows: Iterator[Row]) -> tuple[list[Field], Sequence[Any]]:
-    """The first row that names every required column. Rows above it are titles."""
-    nearest: tuple[list[str], Row] | None = None
-    for row in islice((row for row in rows if not _is_empty(row[1])), HEADER_SEARCH_ROWS):
-        fields = header.recognise(row[1])
-        lacking = header.missing(fields)
-        if not lacking:
-            return fields, row[1]
-        if nearest is None or len(lacking) < len(nearest[0]):
-            nearest = lacking, row
-    if nearest is None:
-        raise InputError("it is empty")
-    lacking, (number, cells) = nearest
-    found = ", ".join(quote(str(cell), 30) for cell in cells[:8])
-    raise InputError(f"there is no column {' or '.join(lacking)}. Row {number} has: {found}")
-
-
-def _is_blank(cell: Any) -> bool:
-    return isinstance(cell, str) and not cell.strip()
-
-
-def _is_empty(cells: Sequence[Any]) -> bool:
-    return all(map(_is_blank, cells))
+def _shows_percent(cell: Any) -> bool:
+    return isinstance(cell, Percentage) or "%" in str(cell)
 
 
 def _label(cell: Any) -> str:
@@ -107,18 +93,8 @@ class _Table:
         return Market(values=values, items=self._items("value"), **common)
 
     def _collect(self, rows: Iterator[Row], titles: Sequence[Any]) -> None:
-        width = 1 + max(k for k, title in enumerate(titles) if not _is_blank(title))
         appenders = [(cells.append, field.position) for field, cells in self.cells.items()]
-        probability = self.fields["probability"][0].position
-        for number, row in rows:
-            if len(row) != width or _is_blank(row[probability]):
-                if _is_empty(row) or str(row[0]).strip() == "```":
-                    continue
-                # Past the last title, a cell is the spill of a decimal comma as easily as a note.
-                if len(row) < width or (len(row) > len(titles) and not _is_empty(row[width:])):
-                    raise InputError(
-                        f"row {number} has {plural(len(row), 'cell')}, but the header has {width}"
-                    )
+        for number, row in data_rows(rows, titles, list(self.cells)):
             self.numbers.append(number)
             for append, position in appenders:
                 append(row[position])
@@ -163,10 +139,10 @@ class _Table:
     def _number(self, field: Field, row: int) -> mpq:
         cell = self.cells[field][row]
         try:
-            value = self.reader.read(cell, field.role not in ("probability", "allocation"))
+            value = self.reader.read(cell, field.role)
         except InputError as error:
             raise self._error(field, row, error) from None
-        return value / 100 if field.percent and "%" not in str(cell) else value
+        return value / 100 if field.percent and not _shows_percent(cell) else value
 
     def _column(self, field: Field) -> Any:
         cells = self.cells[field]
@@ -197,7 +173,7 @@ class _Table:
         for row in np.flatnonzero((array >= _DATE_SERIALS[0]) & (array <= _DATE_SERIALS[1]))[:1]:
             if not array[row] % 1 and (is_allocation or ((array > 0) & (array < 1)).any()):
                 raise self._error(field, row, f"{array[row]} looks like a date. {DATE_ADVICE}")
-        bare = field.percent and not any("%" in str(cell) for cell in cells)
+        bare = field.percent and not any(map(_shows_percent, cells))
         if is_allocation and bare and 0 < 100 * array.max() <= 1:
             raise InputError(
                 f"the column {quote(field.title)} says percent, but no entry is above 1, so it may "
@@ -209,7 +185,7 @@ class _Table:
         """The one value that the filled cells among `rows` share, or None if all are empty."""
         cells, first, found = self.cells[field], None, None
         for row in rows:
-            if _is_blank(cells[row]) or (first is not None and cells[row] == cells[first]):
+            if is_blank(cells[row]) or (first is not None and cells[row] == cells[first]):
                 continue
             value = self._setting(field, row)
             if first is not None and value != found:
@@ -236,7 +212,7 @@ class _Table:
 
     def _common(self, normalize: bool) -> dict[str, Any]:
         types = self._types()
-        self._refuse_totals(types)
+        self._refuse_totals()
         probabilities = self._by_bidder(self._chances(self.fields["probability"][0]))
         self._refuse_misspelt_bidders(probabilities)
         counts = None
@@ -267,22 +243,28 @@ class _Table:
             types.append(list(first))
         return types
 
-    def _refuse_totals(self, types: list[list[str]] | None) -> None:
-        """`normalize` would otherwise take a totals row for one more type."""
+    def _refuse_totals(self) -> None:
+        """A totals row would pass for a bidder of one type, or with `normalize` for a type."""
         field = self.fields["probability"][0]
-        for i, (name, rows) in enumerate(self.groups.items()):
-            last = rows[-1]
-            if len(rows) == 1 and last and fold(name) in _TOTALS:
-                above: Sequence[int] = range(last)
-            elif types and len(rows) > 1 and fold(types[i][-1]) in _TOTALS:
-                above = rows[:-1]
-            else:
-                continue
-            if not _is_blank(self.cells[field][last]):
-                mass, own = total(self._number(field, r) for r in above), self._number(field, last)
-                if mass < 0.9 or own < 0.9 * mass:
+        labels = next((self.cells[each] for each in self.fields["type"]), None)
+        ends = {rows[-1]: rows for rows in self.groups.values()}
+        suspects: list[tuple[int, Sequence[int]]] = []  # a row, and those that it may add up
+        for name, rows in self.groups.items():
+            if _TOTAL.fullmatch(fold(name)):
+                if rows[0] - 1 in ends:
+                    suspects.append((rows[0], ends[rows[0] - 1]))
+            elif labels and len(rows) > 1:
+                first, last = (fold(_label(labels[rows[k]])) for k in (0, -1))
+                if _TOTAL.fullmatch(last) or (first and not last):
+                    suspects.append((rows[-1], rows[:-1]))
+        for row, above in suspects:
+            if not is_blank(self.cells[field][row]):
+                mass, own = total(self._number(field, r) for r in above), self._number(field, row)
+                if mass < 0.9 or own < 0.98 * mass:
                     continue
-            raise InputError(f"row {self.numbers[last]} looks like a totals row. Remove it")
+            raise InputError(
+                f"row {self.numbers[row]} looks like a totals row. Remove or rename it"
+            )
 
     def _refuse_misspelt_bidders(self, probabilities: list[Any]) -> None:
         """`normalize` would otherwise take 'Ann' and 'ann.' for two whole bidders."""

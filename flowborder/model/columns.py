@@ -77,6 +77,18 @@ def as_list(value: Any, what: str) -> Any:
     return np.asarray(value) if hasattr(value, "__array__") else list(value)
 
 
+def frame_columns(tables: Any) -> list[Any] | None:
+    """The column names, if the bidders' tables are DataFrames. Items go by position."""
+    named = [list(table.columns) for table in tables if hasattr(table, "columns")]
+    for names in named:
+        if names != named[0]:
+            raise InputError(
+                f"one DataFrame has the columns {quote(named[0])} and another {quote(names)}. "
+                "Give them the same, in the same order"
+            )
+    return named[0] if named else None
+
+
 def as_rows(table: Any, what: str) -> tuple[Any, Indices]:
     """A table's rows, one for each bidder, and their lengths."""
     table = as_list(table, what)

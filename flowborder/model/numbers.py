@@ -40,7 +40,9 @@ def exact(value: object) -> mpq:
         return _from_text(float.__repr__(value))
     if isinstance(value, numbers.Rational) and not isinstance(value, bool | np.timedelta64):
         return mpq(int(value.numerator), int(value.denominator))
-    if isinstance(value, Decimal | np.floating):
+    if isinstance(value, np.floating):
+        return _from_text(np.format_float_scientific(value, unique=True))
+    if isinstance(value, Decimal):
         return _from_text(str(value))
     raise InputError(f"{quote(value)} is not a number")
 

@@ -93,6 +93,17 @@ class Population:
     def label(self, bidder: int, type_: int) -> str:
         return self._labels[bidder][type_] if self._labels else str(type_)
 
+    @cached_property
+    def titles(self) -> tuple[str, ...]:
+        """The columns that describe a type in a result's table, as an input file names them."""
+        return "bidder", *["count"] * (self.copies > len(self)), "type", "probability"
+
+    def cells(self, bidder: int, type_: int) -> tuple[Any, ...]:
+        """One type's entries under `titles`."""
+        count = [self.counts[bidder]] * (self.copies > len(self))
+        chance = self.probabilities[bidder][type_]
+        return self.names[bidder], *count, self.label(bidder, type_), chance
+
     def describe(self, bidder: int, type_: int | None = None) -> str:
         """`bidder 'Ann', type 'high'`, for messages."""
         name = f"bidder {quote(self._names[bidder] if self._names else bidder)}"

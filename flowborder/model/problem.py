@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from .columns import Column, as_list, is_list, read_column
+from .columns import Column, as_list, frame_columns, is_list, read_column
 from .errors import InputError
 from .limits import MAX_ITEMS
 from .numbers import fraction
@@ -81,7 +81,9 @@ class Problem(Frozen):
     def _read_items(self, table: Any, items: Any, noun: str) -> None:
         """Read `table[bidder][type][item]`. A bare number stands for a list of one."""
         population = self._population
-        rows = population.rows(table, f"{noun}s")
+        table = as_list(table, f"{noun}s")
+        rows, titles = population.rows(table, f"{noun}s"), frame_columns(table)
+        items = titles if items is None else items
         if isinstance(rows, np.ndarray) and rows.ndim == 3:
             by_item: list[Any] = [rows[:, :, j] for j in range(min(rows.shape[2], MAX_ITEMS + 1))]
         else:

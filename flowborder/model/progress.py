@@ -3,6 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from .errors import InputError
+from .text import quote
+
 
 class Progress(NamedTuple):
     """One report to a `progress=` callback. `total` is None where the end is not known."""
@@ -13,3 +16,10 @@ class Progress(NamedTuple):
 
 
 ProgressCallback = Callable[[Progress], object]
+
+
+def reporter(progress: ProgressCallback | None) -> ProgressCallback:
+    """The caller's callback, or one that does nothing."""
+    if not callable(progress) and progress:
+        raise InputError(f"progress must be a function, such as print, not {quote(progress)}")
+    return progress if callable(progress) else lambda _: None

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.columns import Floats, Indices
+from ..model.errors import LimitError
 from ..model.markets import Market, require_market
 from ..model.numbers import exact, nearest_float
 from .glop import Program
@@ -45,6 +46,8 @@ def expost_auction(market: Market, *, dominant: bool = False) -> ExpostAuction:
         )
     exact_values = [list(map(exact, market.values[i][t])) for _, i, t in profiles.nodes]
     unit = max(map(max, exact_values)) or 1
+    if not 1e-300 < unit < 1e300:
+        raise LimitError("the ex-post LP works in floats, and needs values from 1e-300 to 1e300")
 
     def scaled(amount: object) -> float:
         # Past the largest value of all items together, a cost or a budget makes no difference.

@@ -1,6 +1,7 @@
 """A linear program for OR-Tools' GLOP, built in bulk."""
 
 import math
+import time
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,7 +32,7 @@ class Program:
         from ortools.linear_solver import linear_solver_pb2
 
         self._messages: Any = linear_solver_pb2
-        self._request = self._messages.MPModelRequest(solver_time_limit_seconds=TIME_LIMIT)
+        self._request = self._messages.MPModelRequest()
         self._request.solver_type = self._messages.MPModelRequest.GLOP_LINEAR_PROGRAMMING
         self._model = self._request.model
         self._model.maximize = True
@@ -56,8 +57,9 @@ class Program:
     def solve(self) -> Solution:
         from ortools.linear_solver.pywraplp import Solver
 
-        response = self._messages.MPSolutionResponse()
+        response, deadline = self._messages.MPSolutionResponse(), time.monotonic() + TIME_LIMIT
         for settings in _SETTINGS:
+            self._request.solver_time_limit_seconds = max(deadline - time.monotonic(), 0.01)
             self._request.solver_specific_parameters = settings
             Solver.SolveWithProto(self._request, response)
             if response.status == self._messages.MPSOLVER_OPTIMAL:

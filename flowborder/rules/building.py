@@ -13,7 +13,7 @@ from ..border.verdict import Verdict
 from ..model.errors import InfeasibleError
 from ..model.forms import Form, MultiItemForm, ReducedForm, single_form
 from ..model.numbers import ZERO, Number
-from ..model.progress import Progress, ProgressCallback
+from ..model.progress import ProgressCallback, reporter
 from ..model.text import decimal_text
 from .rule import MultiItemRule, Rule, SingleItemRule
 from .whole import require_rule_size
@@ -69,7 +69,7 @@ def build(
     require_rule_size(form._population)
     rules = []
     for verdict in result._verdicts:
-        job = Job(verdict.form, _repaired(verdict), verdict.tolerance, progress or _ignore)
+        job = Job(verdict.form, _repaired(verdict), verdict.tolerance, reporter(progress))
         rule, on_target = builder(job)
         miss = job.tolerance - job.spare if on_target else job.miss(rule)
         miss = min(job.tolerance, mpq(decimal_text(miss, 3, "up")))
@@ -78,10 +78,6 @@ def build(
         return rules[0]
     largest = max(mpq(rule.miss) for rule in rules)
     return MultiItemRule(rules, form.items)._built_for(form, job.tolerance, largest)
-
-
-def _ignore(_: Progress) -> None:
-    pass
 
 
 def _repaired(verdict: Verdict) -> ReducedForm:

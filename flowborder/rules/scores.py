@@ -101,7 +101,9 @@ def _past_first_kink(scores: Array, step: Array, margin: Any) -> Any:
 
 def _solve(system: Array, right: Array, arithmetic: Arithmetic) -> Array:
     if arithmetic.native:
-        return np.linalg.solve(system, right)
+        if not np.isfinite(solution := np.linalg.solve(system, right)).all():
+            raise FloatingPointError  # LAPACK ignores NumPy's error settings
+        return solution
     from flint import arb, arb_mat
 
     def matrix(array: Array) -> Any:

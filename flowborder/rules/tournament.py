@@ -153,12 +153,10 @@ class Tournament(SingleItemRule):
         population = self._population
 
         def rows() -> Iterator[tuple[Cell, ...]]:
-            for i, row in enumerate(population.split(self._interim)):
-                for t, allocation in enumerate(row):
-                    names = population.names[i], population.label(i, t)
-                    yield *names, population.probabilities[i][t], allocation
+            for pair, allocation in zip(population.pairs, self._interim, strict=True):
+                yield *population.cells(*pair), allocation
 
-        return Table(("bidder", "type", "probability", "allocation"), population.size, rows)
+        return Table((*population.titles, "allocation"), population.size, rows)
 
 
 class _Played(NamedTuple):

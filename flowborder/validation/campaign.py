@@ -11,7 +11,7 @@ from ..files.certificates import save
 from ..model.errors import InputError
 from ..model.paths import PathLike, file_name
 from ..model.population import is_integer
-from ..model.progress import Progress, ProgressCallback
+from ..model.progress import Progress, ProgressCallback, reporter
 from ..model.text import quote
 from . import workers as pool
 from .claims import resolve
@@ -62,7 +62,7 @@ def validate(
             raise InputError(
                 f"{name} must be a whole number from {least} up, and not huge: {quote(number)}"
             )
-    instances, seed, report = int(instances), int(seed), progress or (lambda _: None)
+    instances, seed, report = int(instances), int(seed), reporter(progress)
     folder = None if out is None else _folder(out)
     journal = folder and Journal(folder, chosen, seed)
     state = (journal and journal.load()) or State(0, [Tally.empty() for _ in chosen])

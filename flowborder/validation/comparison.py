@@ -17,7 +17,7 @@ from ..files.certificates import verify
 from ..model.errors import LimitError, SolverError
 from ..model.forms import Form, item_forms
 from ..model.markets import Market
-from ..model.progress import Progress, ProgressCallback
+from ..model.progress import Progress, ProgressCallback, reporter
 from ..model.text import exact_text, plural
 from ..oracles.profiles import Profiles
 from ..rules.methods import BUILDERS
@@ -129,8 +129,7 @@ def crosscheck(problem: Form | Market, *, progress: ProgressCallback | None = No
             methods["order"] = partial(_order, problem, built)
     opinions = [Opinion(seconds=time.perf_counter() - start, agrees=True, **first)]
     for name, method in methods.items():
-        if progress:
-            progress(Progress(f"Asking {name}", len(opinions) - 1, len(methods)))
+        reporter(progress)(Progress(f"Asking {name}", len(opinions) - 1, len(methods)))
         start = time.perf_counter()
         try:
             findings = method()

@@ -1,5 +1,6 @@
 """Run batches here, on local processes or on a Dask cluster. Results always come back in order."""
 
+import pickle
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
@@ -16,13 +17,23 @@ Results = Generator[Any, None, None]
 _CONNECT_SECONDS = 10
 
 
+def _require_portable(work: Callable[[int, int], Any]) -> None:
+    from joblib import wrap_non_picklable_objects
+
+    try:
+        pickle.dumps(wrap_non_picklable_objects(work))
+    except Exception as error:
+        raise InputError(f"the conjecture cannot be sent to workers: {error}") from None
+
+
 def locally(work: Callable[[int, int], Any], batches: Iterable[Batch], workers: int) -> Results:
     if workers == 1:
         yield from (work(*batch) for batch in batches)
         return
     from joblib import Parallel, delayed
 
-    parallel = Parallel(workers, return_as="generator", batch_size=1)
+    _require_portable(work)
+    parallel = Parallel(workers, backend="loky", return_as="generator", batch_size=1)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*tasks.*", module="joblib")  # about an interrupt
@@ -42,6 +53,7 @@ def on_cluster(
         from distributed import Client, KilledWorker
     except ImportError:
         raise InputError("a scheduler needs Dask: pip install 'flowborder[cluster]'") from None
+    _require_portable(work)
     try:
         client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (ValueError, TypeError) as error:

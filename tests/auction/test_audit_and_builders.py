@@ -1,5 +1,8 @@
 from fractions import Fraction
+from functools import partial
+from types import SimpleNamespace
 
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -66,3 +69,23 @@ def test_an_unbounded_distribution_is_cut_at_its_tail():
     assert float(fb.optimal_auction(market).revenue) == pytest.approx(0.36788, abs=1e-3)
     with pytest.raises(fb.InputError, match="must not be negative"):
         fb.market_from_distributions([[stats.norm()]])
+
+
+def test_data_frames_name_their_items_and_are_never_swapped():
+    frame = pd.DataFrame({"oak": [1, 2], "pine": [3, 4]})
+    for build in fb.market_from_samples, partial(fb.Market, [[0.5, 0.5]] * 2):
+        assert build([frame, frame]).items == ("oak", "pine")
+        with pytest.raises(fb.InputError, match="in the same order"):
+            build([frame, frame[["pine", "oak"]]])
+
+
+def test_a_series_must_say_what_it_holds():
+    prices = pd.Series([10, 20, 20, 20])
+    assert fb.market_from_items([[prices.value_counts(normalize=True)]]).values == (((20,), (10,)),)
+    with pytest.raises(fb.InputError, match="values or probabilities"):
+        fb.market_from_items([[prices]], normalize=True)
+
+
+def test_a_distribution_may_have_icdf_for_ppf():
+    unit = SimpleNamespace(cdf=lambda x: x, icdf=lambda q: q, pmf=lambda x: 0)
+    assert fb.market_from_distributions([[unit]], points=2).values == (((0,), (0.5,)),)

@@ -1,6 +1,8 @@
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
+import flint
 import numpy as np
 import pytest
 from hypothesis import given
@@ -156,3 +158,13 @@ def test_a_result_is_its_verdict_and_pickles():
 def test_an_invalid_shading_is_refused():
     with pytest.raises(fb.InputError, match="outside its valid range, 7/8 to 1"):
         fb.shaded_form(EXAMPLE_THREE, [[0.5, 0], [1, 0]])
+
+
+def test_threads_take_turns_with_flints_precision():
+    def bounds(count):
+        return fb.check(fb.ReducedForm([["1e-9", "0.999999999"]], [[0.9, 0]], [count])).load_bounds
+
+    counts, before = range(10**9, 10**9 + 200), flint.ctx.prec
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(bounds, counts)) == list(map(bounds, counts))
+    assert flint.ctx.prec == before

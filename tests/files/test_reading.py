@@ -105,14 +105,19 @@ def test_code_pages():
         ("1,234,567", "1234567"),
         ("$1,234", "1234"),
         ("1 234", "1234"),
+        ("$1.200", "1.2"),
+        ("$ -", "0"),
     ],
 )
 def test_money(cell, value):
     assert read_text(f'bidder,probability,value\nAnn,1,"{cell}"').values == (((Fraction(value),),),)
 
 
-def test_percent_in_the_title():
-    form = read_text("bidder,probability (%),win rate (%)\nAnn,40,12.5\nAnn,60,50")
+@pytest.mark.parametrize(
+    "title", ["win rate (%)", "% win rate", "win rate (per cent)", "win rate (% of sales)", "x_pct"]
+)
+def test_percent_in_the_title(title):
+    form = read_text(f"bidder,probability (%),{title}\nAnn,40,12.5\nAnn,60,50")
     assert form.allocations == ((Fraction(1, 8), Fraction(1, 2)),)
 
 
@@ -140,6 +145,17 @@ def test_market_options_in_a_table():
         (HEADER + "Ann,a,1,1/8/2026", "looks like a date"),
         (HEADER + "Ann,a,1,46030", "looks like a date"),
         (HEADER + "Ann,a,1,1\nTotal,,1,1", "totals row"),
+        (HEADER + "Ann,a,1,1\nAnn Total,,1,1", "row 3 looks like a totals row"),
+        (HEADER + "Ann,a,1,1\nAll,,1,1", "row 3 looks like a totals row"),
+        (HEADER + "A,a,1,1\nTotal,,1,1\nB,a,1,1\nTotal,,1,1", "row 3 looks like a totals row"),
+        (HEADER + "Ann,a,40,1\nAnn,b,60,0\n,,100,1", "row 4 looks like a totals row"),
+        (HEADER + "Ann,a,1,1\nBob,,,", "row 3, column 'probability': the cell is empty"),
+        (HEADER + "Ann,,,\nBob,a,1,1", "row 2, column 'probability': the cell is empty"),
+        ("bidder,probability,win rate,allocation error\nA,1,.9,.01", "could both be"),
+        ("bidder,probability,value,notes\nA,1,$1,200,", "row 2 has 5 cells"),
+        ("bidder\tprobability\tvalue\nAnn\t1\t1.200 €", "ambiguous"),
+        ("bidder,count,probability,value\nAnn,1.000,1,1", "ambiguous"),
+        ('{"bidders": [{"probabilities": [1], "allocations (%)": [50]}]}', "says percent"),
         ('bidder,probability,value\nAnn,1,"1,234"', "ambiguous"),
         ("bidder,count,probability,value\nAnn,2,.5,1\nAnn,3,.5,2", "contradicts"),
         ('{"bidders": [{"probabilities": [1]}]}', "no list of 'allocations'"),
@@ -181,3 +197,53 @@ def test_damaged_files_are_read_or_refused(sample):
         with warnings.catch_warnings(action="ignore"), contextlib.suppress(fb.InputError):
             refused -= bool(fb.read("damaged"))
     assert 0 < refused < 300
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[2024] rates\nbidder,count,probability,allocation\nAnn,2,1,.5\nSource: a survey",
+        "bidder,count,probability,allocation,notes\nAnn,2,,,\n,,1,.5,\n,,,,checked",
+        "bidder,No. of bidders,probability,allocation\nAnn,2,1,.5,",
+        '[{"bidder": "Ann", "count": 2, "type": null, "probability": 1, "allocation": 0.5}]',
+    ],
+)
+def test_rows_around_the_data(text):
+    assert read_text(text) == fb.ReducedForm([[1]], [[0.5]], [2], bidders=["Ann"])
+
+
+def test_items_may_use_different_synonyms():
+    assert read_text("bidder,prob,value a,valuation b\nAnn,1,1,2").items == ("a", "b")
+
+
+@pytest.mark.parametrize("title", ["n", "coutn", "count (n)", "pears value", "monthly budget"])
+def test_an_ignored_column_that_may_matter_gets_a_note(title):
+    with pytest.warns(fb.InputWarning, match="was ignored"):
+        read_text(f"bidder,probability,value apples,{title}\nAnn,1,1,2")
+
+
+def test_other_ignored_columns_get_none():
+    with warnings.catch_warnings(action="error"):
+        assert read_text("bidder,prob,value,year,region,book value\nAnn,1,1,2,x,3").counts == (1,)
+
+
+@pytest.mark.parametrize(("style", "cell"), [("0%", 1.02), ("0.0%", 1.02), ('0"%"', 102)])
+def test_percent_cells_under_a_percent_title(style, cell):
+    book = openpyxl.Workbook()
+    book.active.append(["bidder", "probability", "win rate (%)"])
+    book.active.append(["Ann", 1, cell])
+    book.active["C2"].number_format = style
+    book.save("rates.xlsx")
+    assert fb.read("rates.xlsx").allocations == ((Fraction(102, 100),),)
+
+
+def test_a_broken_formula_on_another_sheet_does_no_harm():
+    rows = [["bidder", "probability", "allocation"], ["Ann", 0.5, 1], [None, 0.5, 0]]
+    assert fb.read(workbook([["notes"], [1], ["=1/0"]], rows)).allocations == ((1, 0),)
+
+
+@pytest.mark.parametrize("job", [fb.check, fb.implement])
+def test_an_exported_table_reads_back_with_its_counts(job):
+    form = fb.read("data/timber_win_rates.csv")
+    assert fb.check(read_text(job(form).to_csv())).load == 1
+    assert fb.read(job(form).to_frame().set_index("bidder", drop=False)).counts == (4,)

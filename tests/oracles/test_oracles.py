@@ -118,3 +118,8 @@ def test_an_incomplete_order_is_refused():
 def test_both_solvers_live_in_one_process(calls):
     program = f"import flowborder as fb; m = fb.Market([[1]], [[1]]); {calls}; print('both')"
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "both\n"
+
+
+def test_values_past_floats_are_refused():
+    with pytest.raises(fb.LimitError, match="works in floats"):
+        fb.oracles.expost_auction(fb.Market([[1]], [["3e310"]]))

@@ -141,3 +141,8 @@ def test_a_long_exact_run_says_so_first(build):
 def test_a_form_that_is_no_corner_has_no_hierarchy():
     with pytest.raises(fb.InputError, match="not a corner"):
         fb.corner_hierarchy(fb.ReducedForm([[1]], [[0.5]]))
+
+
+def test_progress_must_be_a_function():
+    with pytest.raises(fb.InputError, match="such as print"):
+        fb.implement(fb.ReducedForm([[1]], [[1]]), progress=True)

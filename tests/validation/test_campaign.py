@@ -3,6 +3,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -166,3 +167,9 @@ def test_crosscheck_with_no_oracle_is_no_answer():
 def test_crosscheck_compares_violations_and_not_only_verdicts(monkeypatch):
     monkeypatch.setattr(fb.CheckResult, "violation", property(lambda self: 1))
     assert fb.crosscheck(EXAMPLE_THREE).agree is False
+
+
+def test_a_conjecture_that_cannot_travel_is_refused():
+    lock = threading.Lock()
+    with pytest.raises(fb.InputError, match="cannot be sent to workers"):
+        fb.validate(lambda form: bool(lock), workers=2)

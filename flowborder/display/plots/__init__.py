@@ -62,6 +62,8 @@ def plot(
         subject = subject.reduced_form()
     if isinstance(subject, ReducedForm | MultiItemForm):
         subject = check(subject)
+    if bidder is not None and not isinstance(subject, Auction):
+        raise InputError("a bidder can be chosen only in the picture of an auction")
     if isinstance(subject, Auction):
         axes = draw_auction(canvas, subject, bidder, item)
     elif isinstance(subject, CheckResult):

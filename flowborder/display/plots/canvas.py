@@ -42,7 +42,9 @@ class Canvas:
 
 
 def caption(*names: str, width: int = 22) -> str:
-    return ": ".join(plain(n if len(n) <= width else n[: width - 3] + "...") for n in names)
+    """Long names lose their middle, since it is often the end that tells them apart."""
+    half = (width - 3) // 2
+    return ": ".join(plain(n if len(n) <= width else f"{n[:half]}...{n[-half:]}") for n in names)
 
 
 def chosen(names: Sequence[str], given: object, noun: str) -> int:

@@ -37,6 +37,7 @@ def draw_chain(canvas: Canvas, result: CheckResult, prefix: str) -> Any:
                 "facecolors": "none",
                 "edgecolors": colour,
                 "zorder": 3,
+                "clip_on": False,
             }
             ax.scatter(
                 steps[marked],
