@@ -14,7 +14,7 @@ from ..model.columns import as_list
 from ..model.errors import InputError
 from ..model.forms import Form, joint_form, single_form
 from ..model.markets import Market
-from ..model.numbers import ONE, ZERO, Seed, fraction, generator, total
+from ..model.numbers import ZERO, Seed, fraction, generator, total
 from ..model.population import is_integer
 from ..model.problem import Frozen
 from ..model.text import decimal_text, exact_text, figure_with_decimal, quote
@@ -164,10 +164,12 @@ class Auction(Frozen, Report):
         """`[position][item]`: each bidder's chances on one profile of reports."""
         positions = self._positions(profile)
         chances = self.rule.allocation([self._plays[k] for k in positions])
-        if not self.market.exclusive:
-            return chances
-        pairs = zip(chances, positions, strict=True)
-        return tuple(tuple(x * fraction(share) for share in self._grades(k)) for x, k in pairs)
+        if self.market.exclusive:
+            chances = tuple((x,) * len(self.market.items) for x in chances)
+        return tuple(
+            tuple(x * fraction(share) for x, share in zip(row, self._shares(k), strict=True))
+            for row, k in zip(chances, positions, strict=True)
+        )
 
     def prices(
         self, profile: Sequence[int | str], winners: Sequence[int | None]
@@ -184,9 +186,9 @@ class Auction(Frozen, Report):
                 f"winners needs a position or None for each item, not {quote(winners)}"
             )
         won = [ZERO] * len(positions)
-        for column, winner in zip(self.market._columns, winners, strict=True):
-            if winner is not None:
-                won[winner] += column.exact[positions[winner]]
+        for j, winner in enumerate(winners):
+            if winner is not None and self._chances[positions[winner]][j]:
+                won[winner] += self.market._columns[j].exact[positions[winner]]
         return tuple(
             fraction(self._payments[k] if self._rates[k] is None else self._rates[k] * value)
             for k, value in zip(positions, won, strict=True)
@@ -199,8 +201,12 @@ class Auction(Frozen, Report):
         winners = self.rule.sample([self._plays[k] for k in positions], rng)
         if self.market.exclusive:
             winner, winners = winners, [None] * len(self.market.items)
-            if winner is not None:
-                winners[Draws([self._grades(positions[winner])]).draw_one(rng)] = winner
+            if winner is not None and any(shares := self._shares(positions[winner])):
+                winners[Draws([shares]).draw_one(rng)] = winner
+        winners = [
+            None if k is None or not self._shares(positions[k])[j] else k
+            for j, k in enumerate(winners)
+        ]
         return Sale(tuple(winners), self.prices(profile, winners))
 
     def to_dict(self) -> dict[str, Any]:
@@ -219,9 +225,13 @@ class Auction(Frozen, Report):
         population = self.market._population
         return [int(population.offsets[i]) + t for i, t in population.profile(profile)]
 
-    def _grades(self, position: int) -> list[mpq]:
-        """Given that a type wins the object, the chance of each grade."""
-        return [x / (sum(self._chances[position]) or ONE) for x in self._chances[position]]
+    def _shares(self, position: int) -> list[mpq]:
+        """Given that the rule picks this type, its chance of each item or grade.
+
+        A rival's impossible report can make the rule pick a type for what it was never offered.
+        """
+        row = self._chances[position]
+        return [x and x / (sum(row) if self.market.exclusive else x) for x in row]
 
     @cached_property
     def _rates(self) -> list[mpq | None]:

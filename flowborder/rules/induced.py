@@ -39,14 +39,12 @@ def tie_chances(shares: Sequence[Share]) -> list[mpq]:
     factors = {(y, mass): fmpz_poly([int(y), int(mass)]) for y, mass, _ in shares}
     rivals = fmpz_poly([1])
     for y, mass, count in shares:
-        rivals *= factors[y, mass] ** (count - 1) * (factors[y, mass] or 1)
-    # A bidder with no mass left always has a stronger type, so it beats all the others.
-    stronger = sum(not (y or mass) for y, mass, _ in shares)
+        rivals *= factors[y, mass] ** count
     weights, denominator = _integrals(rivals.length())
-    chances = {}
-    for key, factor in factors.items():
-        others = [] if stronger > (not factor) else (rivals // (factor or 1)).coeffs()
-        chances[key] = mpq(int(sum(map(mul, others, weights))), denominator)
+    chances = {
+        key: mpq(int(sum(map(mul, (rivals // factor).coeffs(), weights))), denominator)
+        for key, factor in factors.items()
+    }
     return [chances[y, mass] for y, mass, _ in shares]
 
 
@@ -68,7 +66,6 @@ class _Walker:
         self.counts = [*population.counts, 1]
         self.owners = np.repeat(np.arange(len(rows)), [*population.sizes, 1])
         self.whole = math.prod(s**k for s, k in zip(self.scales, self.counts, strict=True))
-        self.all_possible = bool(self.masses.all())
         self._ties: dict[tuple[Share, ...], list[mpq]] = {}
 
     def chances(self, ranks: Indices) -> Any:
@@ -90,20 +87,17 @@ class _Walker:
         left, counts, nobody, start = list(self.scales), self.counts, self.whole, 0
         chances: list[Any] = []
         for end in ends:
+            if not nobody:
+                break
             i = bidders[start]
-            if end == start + 1 and nobody and counts[i] == 1:
+            if end == start + 1 and counts[i] == 1:
                 others = nobody // left[i]
                 left[i] -= inside[start]
                 nobody = others * left[i]
                 chances.append(others)
-            elif not nobody and self.all_possible:
-                break
             else:
                 tier = dict(zip(bidders[start:end], inside[start:end], strict=True))
-                if nobody:
-                    rest = nobody // math.prod(left[j] ** counts[j] for j in tier)
-                else:
-                    rest = math.prod(left[j] ** k for j, k in enumerate(counts) if j not in tier)
+                rest = nobody // math.prod(left[j] ** counts[j] for j in tier)
                 shares = tuple((left[j] - mass, mass, counts[j]) for j, mass in tier.items())
                 chances += [rest * chance for chance in self._tie(shares)]
                 for j, mass in tier.items():
@@ -119,7 +113,10 @@ class _Walker:
 
 
 def induce(population: Population, weights: Sequence[mpq], ranks: Iterable[Indices]) -> list[mpq]:
-    """Interim allocations by flat position. Each rank array ends with the seller's rank."""
+    """Interim allocations by flat position, with 0 for an impossible type as in any form.
+
+    Each rank array ends with the seller's rank.
+    """
     require_rule_size(population)
     walker = _Walker(population)
     parts, denominator = whole_numbers(weights)
@@ -131,5 +128,6 @@ def induce(population: Population, weights: Sequence[mpq], ranks: Iterable[Indic
         changed = np.flatnonzero(chances != previous)
         totals[changed] += (chances[changed] - previous[changed]) * to_come
         previous, to_come = chances, to_come - part
+    totals[walker.masses == 0] = 0
     scales = [walker.whole // scale * denominator for scale in walker.scales]
     return [mpq(x) / scales[i] for x, i in zip(totals[:-1], walker.owners.tolist(), strict=False)]

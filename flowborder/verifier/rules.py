@@ -43,6 +43,13 @@ def check_induces(problem: Problem, table: Matrix, method: str, rule: Any, miss:
     else:
         induced = lottery_form(problem, table, method, rule)
     for (i, t), (top, bottom) in zip(problem.pairs(), induced, strict=True):
+        if not problem.probabilities[i][t]:
+            require(
+                abs(table[i][t]) <= miss,
+                f"{problem.name(i, t)} is impossible, yet has an allocation",
+            )
+            if method in ("lottery", "hierarchy"):
+                continue  # a rule made by hand may rank it anywhere
         # Cross-multiplied, since reducing numbers this long would take most of the time.
         stated = table[i][t]
         distance = abs(top * stated.denominator - stated.numerator * bottom)

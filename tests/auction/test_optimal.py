@@ -184,3 +184,12 @@ def test_the_callers_own_highs_may_choose_its_threads(threads):
     for _ in range(2):
         assert fb.optimal_auction(market).revenue == 1
         assert own.run() == highspy.HighsStatus.kOk
+
+
+def test_an_impossible_report_hands_a_rival_nothing_that_it_was_not_offered():
+    values = [[[0, 4], [0, 0]], [[5, 2], [1, 2]]]
+    capped = fb.optimal_auction(fb.Market([[1, 0], [0.5, 0.5]], values, budgets=[None, 4]))
+    assert capped.allocation([1, 0]) == ((0, 0), (1, 0))
+    assert (capped.run([1, 0]).winners, capped.run([1, 0]).payments) == ((1, None), (0, 4))
+    graded = fb.Market([[1, 0], [1]], [[[3, 3], [0, 0]], [[2, 1]]], exclusive=True)
+    assert fb.optimal_auction(graded).run([1, 0]).winners == (None, None)

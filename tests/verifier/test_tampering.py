@@ -10,6 +10,7 @@ import pytest
 
 import flowborder as fb
 from flowborder import oracles
+from flowborder.files.certificates import certificate
 from tests.helpers import ROOT, command, sides
 
 SAMPLES = sorted((ROOT / "tests/samples/version_1").glob("*.json"))
@@ -159,3 +160,12 @@ def test_the_copied_verifier_and_the_command_give_the_same_status(change, status
     assert (alone.returncode, installed.returncode) == (status, status)
     assert alone.stdout == installed.stdout
     assert "Traceback" not in alone.stderr + installed.stderr
+
+
+def test_no_rule_proves_an_allocation_to_an_impossible_type():
+    rule = fb.Hierarchy([[1, 0]], [[(0, 1)], [None]])
+    assert rule.reduced_form().allocations == ((0, 0),)
+    document = certificate(rule)
+    assert fb.verify(document).valid
+    document["problem"]["bidders"][0]["allocations"][1] = "1"
+    assert "is impossible" in fb.verify(document).message
