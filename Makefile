@@ -8,6 +8,7 @@ demo: $(VENV)/.base
 	@mkdir -p build
 	$(BIN)/flowborder check data/timber_win_rates.csv -o build/timber.json
 	$(BIN)/flowborder verify build/timber.json
+	$(BIN)/flowborder plot build/timber.json -o build/timber.png
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -q -n auto
@@ -29,7 +30,7 @@ clean:
 
 $(VENV)/.base: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install -q -e .
+	$(BIN)/pip install -q -e '.[plot]'
 	@touch $@
 
 $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(VENV)/.base

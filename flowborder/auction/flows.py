@@ -9,7 +9,7 @@ from ..model.markets import Market
 from ..model.numbers import ONE, ZERO, total
 from .program import Program, Vector, objects
 
-_NEGLIGIBLE = 1e-13
+_NEGLIGIBLE = 1e-7, 1e-10, 1e-13, 0, 0, 0  # thin arcs and small surpluses are the last resort
 
 
 class Flow(NamedTuple):
@@ -39,13 +39,25 @@ def rounded_flow(
         {(t, s): mpq(x) for (t, s), x in zip(lies, amounts, strict=True) if x > 0},
         {c: mpq(x) for c, x in enumerate(budgets) if x > 0},
     )
-    surplus = flow.surplus(program.masses)
+    for negligible in _NEGLIGIBLE:
+        if min(surplus := flow.surplus(program.masses)) < 0:
+            _pass_deficits(flow, surplus, negligible)
+    # Shrinking the whole flow covers whatever deficit is left.
+    pairs = zip(program.masses, flow.surplus(program.masses), strict=True)
+    factor = min([ONE, *(mpq(int(p / (p - x) * 2**60), 2**60) for p, x in pairs if x < 0)])
+    return Flow(
+        {arc: amount * factor for arc, amount in flow.arcs.items() if amount * factor},
+        {c: amount * factor for c, amount in flow.budgets.items() if amount * factor},
+    )
+
+
+def _pass_deficits(flow: Flow, surplus: list[mpq], negligible: float) -> None:
+    """Grow a forest back from the sink, and pass each deficit down it to a node with room."""
     senders: dict[int, list[int]] = {}
     for (t, s), amount in flow.arcs.items():
-        if amount > _NEGLIGIBLE:
+        if amount > negligible:
             senders.setdefault(s, []).append(t)
-    # Grow a forest back from the sink, and pass each deficit down it to a node that can bear it.
-    reached = [c for c, x in enumerate(surplus) if x + flow.budgets.get(c, 0) > _NEGLIGIBLE]
+    reached = [c for c, x in enumerate(surplus) if x + flow.budgets.get(c, 0) > negligible]
     receiver = {c: c for c in reached}
     for s in reached:
         for t in senders.get(s, ()):
@@ -59,13 +71,6 @@ def rounded_flow(
             surplus[s] -= moved
         elif t in flow.budgets:
             flow.budgets[t] -= min(deficit, flow.budgets[t])
-    # Shrinking the whole flow covers whatever deficit is left.
-    pairs = zip(program.masses, flow.surplus(program.masses), strict=True)
-    factor = min([ONE, *(mpq(int(p / (p - x) * 2**60), 2**60) for p, x in pairs if x < 0)])
-    return Flow(
-        {arc: amount * factor for arc, amount in flow.arcs.items() if amount * factor},
-        {c: amount * factor for c, amount in flow.budgets.items() if amount * factor},
-    )
 
 
 def over_types(program: Program, flow: Flow) -> Flow:

@@ -85,6 +85,10 @@ def optimal_auction(
     return Auction._from_offers(search.program, search.offers, search.flow, method, stopped)
 
 
+def _between(low: mpq, high: mpq) -> str:
+    return f"from about {decimal_text(low, 10)} to about {decimal_text(high, 10)}"
+
+
 class _Search:
     """Holds the best exact bounds so far, and the float rounds that may improve on them."""
 
@@ -136,10 +140,8 @@ class _Search:
             if latest.high <= high + 1e-12:
                 self._lowest, high = latest, latest.high
             ready = bool(enough) and high - low <= nearest_float(enough) * high
-            ends = (decimal_text(mpq(max(x, 0)) * self.relaxation.unit, 10) for x in (low, high))
-            self.progress(
-                Progress("Round {}: from about {} to about {}".format(number, *ends), number)
-            )
+            ends = (mpq(max(x, 0)) * self.relaxation.unit for x in (low, high))
+            self.progress(Progress(f"Round {number}: {_between(*ends)}", number))
         return False
 
     def certify(self) -> None:
@@ -159,7 +161,8 @@ class _Search:
 
     def _solve_exactly(self, work: float) -> None:
         self._work = work
-        self.progress(Progress("Solving exactly"))
+        bounds = "" if self.high is None else f": {_between(self.low, self.high)}"
+        self.progress(Progress(f"Solving exactly{bounds}"))
         offers, flow = exact_optimum(self.program, self.relaxation.tight_rows(), self._meter)
         self._keep_offers(offers)
         self._keep_flow(flow)

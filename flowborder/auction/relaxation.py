@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import product
 from typing import Any, NamedTuple
 
 import highspy
@@ -14,7 +15,7 @@ from ..model.numbers import total
 from .cuts import Chains, parents
 from .program import Program, Row
 
-_TOLERANCE = 1e-10
+_TOLERANCES = 1e-10, 1e-9, 1e-8, 1e-7  # from the finest that HiGHS takes to its default
 _LOWER, _BASIC, _UPPER = range(3)
 _STATUSES = np.array([highspy.HighsBasisStatus(k) for k in range(5)], object)
 _PIVOTS_AT_A_TIME = 4000  # Python sees Ctrl-C only between calls to HiGHS
@@ -22,9 +23,6 @@ _OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
-    "primal_feasibility_tolerance": _TOLERANCE,
-    "dual_feasibility_tolerance": _TOLERANCE,
-    "small_matrix_value": 1e-12,
     "simplex_iteration_limit": _PIVOTS_AT_A_TIME,
     # Devex weights cost nothing to restart, and the model is passed anew each round.
     "simplex_dual_edge_weight_strategy": 1,
@@ -100,7 +98,7 @@ class Relaxation:
             set=np.zeros((0, program.size), bool), object=np.zeros(0, int), available=np.zeros(0)
         )
         # HiGHS takes no tolerance below 1e-10, but bounds and costs can be magnified instead.
-        self.zoom = 1.0
+        self.zoom, self._tolerance = 1.0, _TOLERANCES[0]
         self._columns: Indices | None = None
         self._budget_rows = np.full(len(self.limited), _BASIC)
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
@@ -110,7 +108,7 @@ class Relaxation:
     @property
     def tolerance(self) -> float:
         """Twice the solver's, so that a row in the model never counts as violated."""
-        return 2 * _TOLERANCE / self.zoom
+        return 2 * self._tolerance / self.zoom
 
     def _scaled(self, amounts: Any) -> Floats:
         return np.array([float(min(amount / self.unit, 10**14)) for amount in amounts])
@@ -118,9 +116,14 @@ class Relaxation:
     def solve(self, between: Callable[[], object]) -> Iterate:
         """`between` is called before every batch of pivots, and may raise to stop the work."""
         model, highs, statuses = self._model(), self._highs, highspy.HighsModelStatus
-        # The model is scaled already. Where that fails, HiGHS scales it and starts afresh.
-        for warm, strategy in (True, 0), (False, 2):
-            highs.setOptionValue("simplex_scale_strategy", strategy)
+        # The model is scaled already. Where that fails, HiGHS scales it and starts afresh. Values
+        # of very unlike sizes can defeat both, and then a coarser answer is better than none.
+        usable = [each for each in _TOLERANCES if each >= self._tolerance]
+        for self._tolerance, warm in product(usable, (True, False)):
+            highs.setOptionValue("primal_feasibility_tolerance", self._tolerance)
+            highs.setOptionValue("dual_feasibility_tolerance", self._tolerance)
+            highs.setOptionValue("small_matrix_value", 1e-12 if self._tolerance < 1e-9 else 1e-9)
+            highs.setOptionValue("simplex_scale_strategy", 0 if warm else 2)
             highs.passModel(model)
             if warm and self._columns is not None:
                 highs.setBasis(self._basis(self._columns))
@@ -228,7 +231,7 @@ class Relaxation:
         rows = np.array([status.value for status in basis.row_status], int)
         lies, self._budget_rows, equations = np.split(rows, ends)
         self._columns, cuts = np.split(columns, [program.variables])
-        self.lies.record(lies, np.array(solution.row_value)[: ends[0]] > _TOLERANCE)
+        self.lies.record(lies, np.array(solution.row_value)[: ends[0]] > self._tolerance)
         self.cuts.record(np.where(equations == _BASIC, _BASIC, cuts), True)
         flows, limits, _ = np.split(np.maximum(solution.row_dual, 0) / self._weight, ends)
         budget_duals = np.zeros(program.size)

@@ -9,7 +9,10 @@ from hypothesis import given
 import flowborder as fb
 from benchmarks.instances import graded, grid
 from flowborder.auction import optimal
+from flowborder.auction.flows import rounded_flow
+from flowborder.auction.program import Program
 from flowborder.auction.relaxation import Relaxation
+from flowborder.auction.rounds import rounds
 from flowborder.validation.strategies import markets
 from tests.helpers import KNOWN_MARKETS, name, read_case
 
@@ -193,3 +196,20 @@ def test_an_impossible_report_hands_a_rival_nothing_that_it_was_not_offered():
     assert (capped.run([1, 0]).winners, capped.run([1, 0]).payments) == ((1, None), (0, 4))
     graded = fb.Market([[1, 0], [1]], [[[3, 3], [0, 0]], [[2, 1]]], exclusive=True)
     assert fb.optimal_auction(graded).run([1, 0]).winners == (None, None)
+
+
+def test_cents_and_billions_in_one_market_do_not_defeat_the_float_search():
+    rng = np.random.default_rng(4)
+    values = rng.integers(1, 100, (3, 30, 2)) * rng.choice([1, 10**9], (3, 30, 2))
+    market = fb.Market(rng.integers(1, 10, (3, 30)), values, normalize=True)
+    relaxation = Relaxation(Program(market))
+    *_, last = rounds(relaxation, lambda: None)
+    assert last.high == pytest.approx(last.low, rel=1e-3)
+
+
+def test_a_deficit_at_a_rare_type_does_not_shrink_the_whole_flow():
+    program = Program(fb.Market([["1e-12", 1, 1, "1e-12"]], [[1, 2, 3, 4]], normalize=True))
+    lies, amounts = [[3, 0], [0, 3], [0, 1], [2, 1]], [1e5, 1e5 - 1e-10, 1.02e-10, 0.25]
+    flow = rounded_flow(program, lies, amounts, [0] * 4)
+    assert min(flow.surplus(program.masses)) >= 0
+    assert flow.arcs[2, 1] == 0.25
