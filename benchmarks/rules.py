@@ -30,7 +30,7 @@ def run(report: Report) -> None:
 
     report.table("Rules for 10 bidders", "Builder", "Types", "Tolerance", "Measured", "Target")
     works = [partial(fb.implement, interior(10, types)) for types in (100, 1000, 10_000)]
-    *_, tenth, whole = times = side_by_side(works, 3)
+    *_, tenth, whole = times = side_by_side(works, 7)
     for types, taken in zip((10**3, 10**4, 10**5), times, strict=True):
         report.point("implement", types, taken)
     entries = works[-1]().entries / 10**5
