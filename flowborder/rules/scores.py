@@ -79,7 +79,10 @@ def _newton(block: Block, arithmetic: Arithmetic, scores: Array, slack: mpq) -> 
         step = _solve(system / scale[:, None], (targets - point.form) / scale, arithmetic)
         trial = examine(point.scores + step)
         if trial.error <= point.error * 1.001:
-            point, radius = trial, min(2 * radius, 2**20)
+            # A rare class may move only together with a common one, which damping holds back.
+            # So steps that are safe but gain nothing loosen it fast, as far as precision allows.
+            grown = min(2 * radius, 2**20) if arithmetic.native else radius * 2 ** (1 + idle)
+            point, radius = trial, min(grown, 1 / noise)
         else:
             # Shorter steps alone could creep up to a steeper cell for ever, and never enter it.
             if (share := _past_first_kink(point.scores, step, noise)) < 1:

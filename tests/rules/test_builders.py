@@ -51,7 +51,7 @@ def test_larger_forms(build, make):
     assert fb.verify(rough).valid
 
 
-@pytest.mark.parametrize("epsilon", ["1/10", "5e-6", "9e-6", "1e-12", "1e-40"])
+@pytest.mark.parametrize("epsilon", ["1/10", "5e-6", "9e-6", "6e-8", "1e-12", "1e-40"])
 def test_global_ordering_on_proposition_two(epsilon):
     form = proposition_two_form(Fraction(epsilon))
     rule = fb.global_ordering(form)
