@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import pairwise
+from random import Random
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from .windows import Evaluator, Events
 _MOST_BITS = 2**16
 _MOST_STEPS = 1000
 _PATIENCE = 20
+_RESTARTS = 2
 
 
 class _Point(NamedTuple):
@@ -43,18 +45,24 @@ def rough_scores(block: Block, slack: mpq) -> Iterator[list[mpq]]:
     if size == 1:
         yield scores
         return
-    arithmetic = DOUBLE
+    arithmetic, rng = DOUBLE, Random(0)
     while (bits := arithmetic.bits or 0) <= _MOST_BITS:
-        found = None
-        with suppress(ArithmeticError, np.linalg.LinAlgError), arithmetic.active():
-            found = _newton(block, arithmetic, arithmetic.array(scores), slack)
-        if found is not None:
-            scores = list(map(mpq, found.tolist()))
-            yield scores
+        start = scores
+        for _ in range(1 + _RESTARTS * (bits > 192)):
+            found = None
+            with suppress(ArithmeticError, np.linalg.LinAlgError), arithmetic.active():
+                found = _newton(block, arithmetic, arithmetic.array(start), slack)
+            if found is not None:
+                scores = list(map(mpq, found.scores.tolist()))
+                yield scores
+                if not found.worst:
+                    break
+            # A search can stall against the connector, where more precision alone does not help.
+            start = [mpq(rng.random()) for _ in scores]
         arithmetic = Arithmetic(max(192, 2 * bits))
 
 
-def _newton(block: Block, arithmetic: Arithmetic, scores: Array, slack: mpq) -> Array:
+def _newton(block: Block, arithmetic: Arithmetic, scores: Array, slack: mpq) -> _Point:
     """Implicit steps of the flow "raise the score of a class that wins too little"."""
     evaluate, targets = Evaluator(block, arithmetic), arithmetic.array(block.targets)
     sizes = evaluate.masses * np.array(block.counts)[block.owner]
@@ -85,21 +93,26 @@ def _newton(block: Block, arithmetic: Arithmetic, scores: Array, slack: mpq) -> 
             point, radius = trial, min(grown, 1 / noise)
         else:
             # Shorter steps alone could creep up to a steeper cell for ever, and never enter it.
-            if (share := _past_first_kink(point.scores, step, noise)) < 1:
-                point = examine(point.scores + share * step)
+            if (past := _past_first_kink(point.scores, step, noise, connect)) is not None:
+                point = examine(past)
             radius = min(radius, abs(step - step.mean()).max() * 4) / 4
         idle += 1
         if point.worst < 0.9 * record[0] or point.error < 0.9 * record[1]:
             record, idle = (min(point.worst, record[0]), min(point.error, record[1])), 0
-    return point.scores
+    return point
 
 
-def _past_first_kink(scores: Array, step: Array, margin: Any) -> Any:
-    """The share of `step` after which two events have just changed places."""
+def _past_first_kink(scores: Array, step: Array, margin: Any, connect: "_Connector") -> Array:
+    """The first scores along `step` at which two events have changed places, or None."""
     events = Events.of(scores)
     closing = np.diff(step[events.movers])
     gaps = margin - np.diff(events.positions)
-    return min(gaps[closing > gaps] / closing[closing > gaps], default=1)
+    for share in sorted(gaps[closing > gaps] / closing[closing > gaps]):
+        # The connector undoes some swaps, and stopping at one of those would gain nothing.
+        moved = scores + share * step
+        if (Events.of(connect(moved)).movers != events.movers).any():
+            return moved
+    return None
 
 
 def _solve(system: Array, right: Array, arithmetic: Arithmetic) -> Array:

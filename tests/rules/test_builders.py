@@ -1,5 +1,7 @@
 import pickle
 from fractions import Fraction
+from operator import mul
+from random import Random
 
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ from hypothesis import given
 
 import flowborder as fb
 from benchmarks.instances import float_arrays, interior, mixture
+from flowborder.validation.generators import _Rules
 from flowborder.validation.rule_claims import proposition_two_form
 from flowborder.validation.strategies import forms
 from tests.helpers import BUILDERS, EXAMPLE_THREE, largest_miss, scaled
@@ -146,3 +149,26 @@ def test_a_form_that_is_no_corner_has_no_hierarchy():
 def test_progress_must_be_a_function():
     with pytest.raises(fb.InputError, match="such as print"):
         fb.implement(fb.ReducedForm([[1]], [[1]]), progress=True)
+
+
+@pytest.mark.parametrize("seed", [1237, 202301])
+def test_global_ordering_where_a_search_can_stall(seed):
+    """Rare types, and priority rules mixed with weights of very unlike sizes."""
+    rng, probabilities = Random(seed), []
+    for _ in range(rng.randint(2, 4)):
+        row = [
+            Fraction(rng.randint(1, 9), 10 ** rng.choice([0, 0, rng.randint(1, 20)]))
+            for _ in range(rng.randint(1, 3))
+        ]
+        probabilities.append([weight / sum(row) for weight in row])
+    rules = _Rules(rng, probabilities, [1] * len(probabilities), ties=False)
+    tables = [rules.mixture([rules.served(rules.groups, 0)]) for _ in range(rng.randint(2, 5))]
+    weights = [
+        Fraction(rng.randint(1, 9), 10 ** rng.choice([0, rng.randint(1, 20)])) for _ in tables
+    ]
+    allocations = [
+        [sum(map(mul, weights, cells)) / sum(weights) for cells in zip(*rows, strict=True)]
+        for rows in zip(*tables, strict=True)
+    ]
+    form = fb.ReducedForm(probabilities, allocations)
+    assert fb.global_ordering(form).reduced_form() == form
