@@ -1,8 +1,8 @@
 """Every example in the README and the docs runs, and prints what it shows.
 
 A `pycon` block is a doctest, and a `console` block is run by the shell. A block under a comment
-`<!-- file: NAME -->` is written to that file. An `sh` block installs or starts something, and is
-left to `.ci/run` and the cluster's test.
+`<!-- file: NAME -->` is written to that file. An `sh` block is not run here: it installs, starts a
+cluster or takes minutes.
 """
 
 import doctest
