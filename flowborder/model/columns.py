@@ -32,10 +32,6 @@ class Column:
     def __reduce__(self) -> tuple[Any, ...]:
         return Column, (self._values,)
 
-    @property
-    def holds_floats(self) -> bool:
-        return isinstance(self._values, np.ndarray)
-
     @cached_property
     def floats(self) -> Floats:
         values = self._values
