@@ -14,7 +14,7 @@ from ..model.columns import as_list
 from ..model.errors import InputError
 from ..model.forms import Form, joint_form, single_form
 from ..model.markets import Market
-from ..model.numbers import ZERO, Seed, fraction, generator, total
+from ..model.numbers import ONE, ZERO, Seed, fraction, generator, total
 from ..model.population import is_integer
 from ..model.problem import Frozen
 from ..model.text import decimal_text, exact_text, figure_with_decimal, quote
@@ -204,7 +204,7 @@ class Auction(Frozen, Report):
             if winner is not None and any(shares := self._shares(positions[winner])):
                 winners[Draws([shares]).draw_one(rng)] = winner
         winners = [
-            None if k is None or not self._shares(positions[k])[j] else k
+            None if k is None or not self._chances[positions[k]][j] else k
             for j, k in enumerate(winners)
         ]
         return Sale(tuple(winners), self.prices(profile, winners))
@@ -231,7 +231,10 @@ class Auction(Frozen, Report):
         A rival's impossible report can make the rule pick a type for what it was never offered.
         """
         row = self._chances[position]
-        return [x and x / (sum(row) if self.market.exclusive else x) for x in row]
+        if not self.market.exclusive:
+            return [ONE if x else ZERO for x in row]
+        whole = sum(row) or ONE
+        return [x / whole for x in row]
 
     @cached_property
     def _rates(self) -> list[mpq | None]:

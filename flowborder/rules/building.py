@@ -67,9 +67,9 @@ def build(
         reasons = explain.reason(result, result.witness), *explain.hint(result)
         raise InfeasibleError("The form is infeasible. " + " ".join(reasons), result)
     require_rule_size(form._population)
-    rules = []
+    rules, report = [], reporter(progress)
     for verdict in result._verdicts:
-        job = Job(verdict.form, _repaired(verdict), verdict.tolerance, reporter(progress))
+        job = Job(verdict.form, _repaired(verdict), verdict.tolerance, report)
         rule, on_target = builder(job)
         miss = job.tolerance - job.spare if on_target else job.miss(rule)
         miss = min(job.tolerance, mpq(decimal_text(miss, 3, "up")))

@@ -128,8 +128,9 @@ def crosscheck(problem: Form | Market, *, progress: ProgressCallback | None = No
             methods |= {name: partial(_rule, problem, name, built) for name in BUILDERS}
             methods["order"] = partial(_order, problem, built)
     opinions = [Opinion(seconds=time.perf_counter() - start, agrees=True, **first)]
+    report = reporter(progress)
     for name, method in methods.items():
-        reporter(progress)(Progress(f"Asking {name}", len(opinions) - 1, len(methods)))
+        report(Progress(f"Asking {name}", len(opinions) - 1, len(methods)))
         start = time.perf_counter()
         try:
             findings = method()
